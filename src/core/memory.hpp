@@ -1,0 +1,63 @@
+// Containers whose memory belongs to an arena of the host. They need no destructor: the arena frees them.
+#pragma once
+
+#include <cstddef>
+#include <new>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "core/host.hpp"
+
+namespace bitemporal {
+
+// Allocates in the arena that was current when the allocator was made.
+template <typename T>
+class Allocator {
+ public:
+  using value_type = T;
+  using propagate_on_container_move_assignment = std::true_type;
+  using propagate_on_container_swap = std::true_type;
+
+  Allocator() : arena_(host::current_arena()) {}
+  template <typename U>
+  Allocator(const Allocator<U>& other) : arena_(other.arena()) {}
+
+  T* allocate(std::size_t count) {
+    static_assert(alignof(T) <= 8, "arenas align to 8 bytes");
+    return static_cast<T*>(host::allocate(arena_, count * sizeof(T)));
+  }
+  void deallocate(T* memory, std::size_t /*count*/) noexcept { host::release(memory); }
+
+  host::Arena* arena() const { return arena_; }
+  bool operator==(const Allocator&) const = default;
+
+ private:
+  host::Arena* arena_;
+};
+
+template <typename T>
+using Vector = std::vector<T, Allocator<T>>;
+
+// Leaves new elements of a plain type unwritten, so that resize() does not touch their memory.
+template <typename T>
+class UninitializedAllocator : public Allocator<T> {
+ public:
+  using Allocator<T>::Allocator;
+
+  template <typename U>
+  void construct(U* place) noexcept {
+    ::new (static_cast<void*>(place)) U;
+  }
+};
+
+template <typename T>
+using Buffer = std::vector<T, UninitializedAllocator<T>>;
+
+// An object that lives as long as the current arena. Its destructor never runs, so it may own arena memory only.
+template <typename T, typename... Arguments>
+T* make(Arguments&&... arguments) {
+  return ::new (Allocator<T>().allocate(1)) T(std::forward<Arguments>(arguments)...);
+}
+
+}  // namespace bitemporal

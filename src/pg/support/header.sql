@@ -1,0 +1,2 @@
+\echo Use "CREATE EXTENSION bitemporal" to load this file. \quit
+

@@ -1,0 +1,68 @@
+# Server errors, C++ exceptions and cancels cross the boundary with their SQLSTATE, and leak nothing.
+use strict;
+use warnings;
+use Bitemporal;
+use Test::More;
+
+my $node = start_node('boundary');
+$node->safe_psql(
+	'postgres', q{
+	CREATE FUNCTION probe_throw(text) RETURNS void LANGUAGE c AS 'bitemporal_probe';
+	CREATE FUNCTION probe_throw_inside_call(text) RETURNS void LANGUAGE c AS 'bitemporal_probe';
+	CREATE FUNCTION probe_execute(text) RETURNS bigint LANGUAGE c AS 'bitemporal_probe';
+	CREATE FUNCTION probe_live_objects() RETURNS int LANGUAGE c AS 'bitemporal_probe';
+	CREATE FUNCTION probe_allocated_bytes() RETURNS bigint LANGUAGE c AS 'bitemporal_probe';
+
+	CREATE FUNCTION conflict() RETURNS void LANGUAGE plpgsql AS $$
+	BEGIN
+		RAISE 'clash' USING ERRCODE = '40001', DETAIL = 'The detail.', HINT = 'The hint.', TABLE = 'the_table';
+	END $$;
+
+	-- The bytes by which the process grows while a call fails 2,000 times.
+	CREATE FUNCTION growth(call text) RETURNS bigint LANGUAGE plpgsql AS $$
+	DECLARE
+		before bigint;
+	BEGIN
+		FOR i IN -100..2000 LOOP
+			IF i = 0 THEN before := probe_allocated_bytes(); END IF;
+			BEGIN
+				EXECUTE 'SELECT ' || call;
+				RETURN NULL;
+			EXCEPTION WHEN query_canceled OR others THEN
+			END;
+		END LOOP;
+		RETURN probe_allocated_bytes() - before;
+	END $$;
+});
+
+my @crossings = (
+	[ q{probe_throw('core')}, qr/22003: 42 is too much\nHINT:  Try less\./ ],
+	[ q{probe_throw('standard')}, qr/XX000: 100% unexpected/ ],
+	[ q{probe_throw('foreign')}, qr/XX000: unknown C\+\+ exception/ ],
+	[ q{probe_throw('memory')}, qr/53200: out of memory/ ],
+	[ q{probe_throw('length')}, qr/54000: requested size is too large/ ],
+	[ q{probe_throw_inside_call('core')}, qr/22003: 42 is too much/ ],
+	[ q{probe_execute('SELECT 1 / 0')}, qr/22012: division by zero/ ],
+	[   q{probe_execute('SELECT conflict()')},
+		qr/40001: clash\nDETAIL:  The detail\.\nHINT:  The hint\..*TABLE NAME:  the_table/s
+	],
+	[ q{probe_execute('SELECT probe_throw(''core'')')}, qr/22003: 42 is too much/ ],
+	[   q{probe_execute('SELECT pg_cancel_backend(pg_backend_pid()), probe_throw(''loop'')')},
+		qr/57014: canceling statement due to user request/
+	]);
+
+for my $crossing (@crossings)
+{
+	my ($call, $expected) = @$crossing;
+	like(error_of($node, "SELECT $call"), $expected, "$call keeps its error");
+	is( $node->safe_psql('postgres', "SELECT growth(\$\$$call\$\$) < 32768; SELECT probe_live_objects()"),
+		"t\n0", "$call leaks nothing");
+}
+
+like(
+	error_of($node, q{SET statement_timeout = 100; SELECT probe_throw('loop')}),
+	qr/57014: canceling statement due to statement timeout/,
+	'a timeout stops a loop in C++');
+is($node->safe_psql('postgres', q{SELECT probe_execute('VALUES (1), (2)')}), 2, 'a guarded call returns its result');
+
+done_testing();

@@ -1,0 +1,13 @@
+// The core's host in tests: memory from malloc, and interrupts on request.
+#pragma once
+
+#include <cstdint>
+
+namespace bitemporal::test {
+
+struct Interrupted {};
+
+// Makes the `checks`-th check for interrupts from now throw Interrupted, once. Zero withdraws the request.
+void interrupt_after(std::int64_t checks);
+
+}  // namespace bitemporal::test

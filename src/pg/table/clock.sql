@@ -1,0 +1,4 @@
+
+CREATE FUNCTION bitemporal_now() RETURNS timestamptz
+  AS 'MODULE_PATHNAME' LANGUAGE c STABLE PARALLEL UNSAFE;
+COMMENT ON FUNCTION bitemporal_now() IS 'this transaction''s system time; calling it fixes the stamp, as a write does';

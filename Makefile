@@ -26,7 +26,7 @@ MODULE_big = bitemporal
 OBJS := $(patsubst %.cpp,%.o,$(call files,src/core/*.cpp src/core/*/*.cpp src/pg/*.cpp src/pg/*/*.cpp))
 
 # The install script is the features' SQL files: in this order, then by name.
-FEATURES = support table aggregate window history gist sequence mdindex
+FEATURES = support query table aggregate window history gist sequence mdindex
 DECLARATIONS := $(foreach feature,$(FEATURES),$(call files,src/pg/$(feature)/*.sql))
 DATA_built = bitemporal--$(EXTVERSION).sql
 

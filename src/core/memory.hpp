@@ -43,7 +43,9 @@ using Vector = std::vector<T, Allocator<T>>;
 template <typename T>
 class UninitializedAllocator : public Allocator<T> {
  public:
-  using Allocator<T>::Allocator;
+  UninitializedAllocator() = default;
+  template <typename U>
+  UninitializedAllocator(const Allocator<U>& other) : Allocator<T>(other) {}
 
   template <typename U>
   void construct(U* place) noexcept {

@@ -6,7 +6,7 @@ OBJECTS := $(patsubst %.cpp,$(BUILD)/%.o,$(wildcard *.cpp))
 CXXFLAGS = -std=c++20 -O1 -Wall -Wextra -Werror -MMD -MP -isystem $(shell $(PG_CONFIG) --includedir)
 
 $(BUILD)/driver: $(OBJECTS)
-	$(CXX) -o $@ $^ -L$(shell $(PG_CONFIG) --libdir) -lpq
+	$(CXX) -o $@ $^ -L$(shell $(PG_CONFIG) --libdir) -lpq -pthread
 
 $(BUILD)/%.o: %.cpp
 	@mkdir -p $(@D)

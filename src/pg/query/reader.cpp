@@ -1,49 +1,62 @@
 #include "pg/query/reader.hpp"
 
+#include <initializer_list>
+
+#include "pg/query/nodes.hpp"
 #include "pg/query/statement.hpp"
-#include "pg/support/guard.hpp"
 
 extern "C" {
-#include "access/tableam.h"
-#include "access/xact.h"
 #include "executor/executor.h"
 #include "rewrite/rewriteHandler.h"
 #include "tcop/tcopprot.h"
+#include "utils/guc.h"
 #include "utils/snapmgr.h"
 }
 
 namespace bitemporal::pg {
 namespace {
 
-// Runs `body` so that no function that the query calls can write, and so that scans keep to the order asked for.
-template <typename Body>
-void as_reader(Reader::Order order, Body body) {
-  const bool was_read_only = XactReadOnly;
-  const bool was_synchronized = synchronize_seqscans;
-  XactReadOnly = true;
-  if (order == Reader::Order::kPhysical) synchronize_seqscans = false;
-  PG_TRY();
-  { entry(body); }
-  PG_FINALLY();
-  {
-    XactReadOnly = was_read_only;
-    synchronize_seqscans = was_synchronized;
+bool has_ordered_subquery(const Query* query) {
+  if (query->sortClause != NIL) return true;
+  for (const RangeTblEntry* entry : Each<RangeTblEntry>(query->rtable)) {
+    if (entry->rtekind == RTE_SUBQUERY && has_ordered_subquery(entry->subquery)) return true;
   }
-  PG_END_TRY();
+  for (const CommonTableExpr* named : Each<CommonTableExpr>(query->cteList)) {
+    if (has_ordered_subquery(castNode(Query, named->ctequery))) return true;
+  }
+  return false;
+}
+
+// Runs `body` without writes, and with the given settings off if `order` asks for the physical one.
+template <typename Body>
+void as_reader(Reader::Order order, std::initializer_list<const char*> settings, Body body) {
+  if (order != Reader::Order::kPhysical) return without_writes(body);
+  const int level = NewGUCNestLevel();
+  for (const char* setting : settings) {
+    set_config_option(setting, "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE, true, 0, false);
+  }
+  without_writes(body);
+  AtEOXact_GUC(true, level);
+}
+
+PlannedStmt* plan_query(Query* query, const char* text, ParamListInfo parameters, Reader::Order order) {
+  Query* rewritten = linitial_node(Query, QueryRewrite(query));
+  const int options = order == Reader::Order::kAny ? CURSOR_OPT_PARALLEL_OK : 0;
+  PlannedStmt* plan = nullptr;
+  // An index scan would bring its own order; a bitmap scan keeps the table's.
+  as_reader(has_ordered_subquery(rewritten) ? Reader::Order::kAny : order, {"enable_indexscan", "enable_indexonlyscan"},
+            [&] { plan = pg_plan_query(rewritten, text, options, parameters); });
+  return plan;
 }
 
 }  // namespace
 
 Reader::Reader(Query* query, const char* text, ParamListInfo parameters, Order order) : order_(order) {
-  as_reader(order, [&] {
-    with_positions_in(text, [&] {
-      Query* rewritten = linitial_node(Query, QueryRewrite(query));
-      PlannedStmt* plan = pg_plan_query(rewritten, text, order == Order::kAny ? CURSOR_OPT_PARALLEL_OK : 0, parameters);
-      execution_ =
-          CreateQueryDesc(plan, text, GetActiveSnapshot(), InvalidSnapshot, None_Receiver, parameters, nullptr, 0);
-      // A SELECT fires no triggers, and a query level for them must not outlast the call that opened it.
-      ExecutorStart(execution_, EXEC_FLAG_SKIP_TRIGGERS);
-    });
+  with_positions_in(text, [&] {
+    execution_ = CreateQueryDesc(plan_query(query, text, parameters, order), text, GetActiveSnapshot(), InvalidSnapshot,
+                                 None_Receiver, parameters, nullptr, 0);
+    // A SELECT fires no triggers, and a query level for them must not outlast the call that opened it.
+    without_writes([&] { ExecutorStart(execution_, EXEC_FLAG_SKIP_TRIGGERS); });
   });
 }
 
@@ -59,7 +72,7 @@ bool Reader::run(uint64 limit, void (*visit)(void*, TupleTableSlot*), void* clos
   };
   execution_->dest = &receiver.base;
   PushActiveSnapshot(execution_->snapshot);
-  as_reader(order_, [&] {
+  as_reader(order_, {"synchronize_seqscans"}, [&] {
 #if PG_VERSION_NUM >= 180000
     ExecutorRun(execution_, ForwardScanDirection, limit);
 #else

@@ -1,21 +1,35 @@
 // Runs a query for its rows, with the caller's rights, row security and snapshot.
 #pragma once
 
-#include "pg/support/server.hpp"
+#include "pg/support/guard.hpp"
 
 extern "C" {
+#include "access/xact.h"
 #include "executor/execdesc.h"
 #include "nodes/parsenodes.h"
 }
 
 namespace bitemporal::pg {
 
+// Runs `body` so that no function that it calls can write.
+template <typename Body>
+void without_writes(Body body) {
+  const bool was_read_only = XactReadOnly;
+  XactReadOnly = true;
+  PG_TRY();
+  { entry(body); }
+  PG_FINALLY();
+  { XactReadOnly = was_read_only; }
+  PG_END_TRY();
+}
+
 // An error leaves the clean-up to the abort. Otherwise close() must be called.
 class Reader {
  public:
   enum class Order {
     kAny,       // the plan may be parallel; read with read_all() only
-    kPhysical,  // tables are scanned serially from their first page
+    kSerial,    // no part of the plan is parallel
+    kPhysical,  // that of an ordered subquery; without one, tables are scanned serially from their first page
   };
 
   // Rewrites, plans and starts an analysed SELECT, which it may change.
@@ -35,6 +49,8 @@ class Reader {
   }
 
   TupleDesc columns() const { return execution_->tupDesc; }
+  PlannedStmt* plan() const { return execution_->plannedstmt; }
+  PlanState* plan_state() const { return execution_->planstate; }
 
   void close();
 

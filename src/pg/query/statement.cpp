@@ -4,6 +4,7 @@ extern "C" {
 #include "catalog/pg_type.h"
 #include "nodes/nodeFuncs.h"
 #include "parser/analyze.h"
+#include "parser/parse_param.h"
 #include "parser/parser.h"
 #include "tcop/utility.h"
 #include "utils/builtins.h"
@@ -43,14 +44,22 @@ Query* analyze_statement(RawStmt* statement, const char* text, ParameterTypes* p
   return query;
 }
 
-Query* analyze_select(const char* text, const char* name, ParameterTypes* parameters) {
+Query* analyze_select(const char* text, const char* name, ParameterTypes* parameters, ParseState* scope) {
   RawStmt* statement = parse_statement(text, name);
   if (!IsA(statement->stmt, SelectStmt)) {
     ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
             errmsg("argument \"%s\" must be a SELECT, not %s", name, CreateCommandName(statement->stmt)),
             errhint("Pass a query that only reads."));
   }
-  Query* query = analyze_statement(statement, text, parameters);
+  if (scope == nullptr) scope = make_parsestate(nullptr);
+  scope->p_sourcetext = text;
+  setup_parse_variable_parameters(scope, &parameters->types, &parameters->count);
+  Query* query = nullptr;
+  with_positions_in(text, [&] {
+    query = transformTopLevelStmt(scope, statement);
+    check_variable_parameters(scope, query);
+  });
+
   const char* write = nullptr;
   if (query->commandType != CMD_SELECT) {
     write = "SELECT INTO";

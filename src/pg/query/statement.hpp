@@ -6,6 +6,7 @@
 extern "C" {
 #include "nodes/params.h"
 #include "nodes/parsenodes.h"
+#include "parser/parse_node.h"
 #include "utils/array.h"
 }
 
@@ -41,7 +42,8 @@ struct ParameterTypes {
 Query* analyze_statement(RawStmt* statement, const char* text, ParameterTypes* parameters);
 
 // Parses and analyses a SELECT, and refuses one that would write or lock rows.
-Query* analyze_select(const char* text, const char* name, ParameterTypes* parameters);
+// In `scope`, if one is given, further expressions on the query's FROM can then be analysed.
+Query* analyze_select(const char* text, const char* name, ParameterTypes* parameters, ParseState* scope = nullptr);
 
 // The values of a text[] as parameters, each read by its type's input function. Null stands for no values.
 ParamListInfo bind_parameters(const ParameterTypes& parameters, ArrayType* values);

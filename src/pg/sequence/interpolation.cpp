@@ -1,0 +1,118 @@
+#include "pg/sequence/interpolation.hpp"
+
+#include "pg/support/arguments.hpp"
+#include "pg/support/guard.hpp"
+
+extern "C" {
+#include "catalog/namespace.h"
+#include "catalog/objectaccess.h"
+#include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
+#include "nodes/value.h"
+#include "parser/parse_func.h"
+#include "utils/acl.h"
+#include "utils/array.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/timestamp.h"
+#include "utils/varlena.h"
+}
+
+namespace bitemporal::pg {
+namespace {
+
+using sequence::Interpolation;
+using sequence::Sample;
+
+constexpr const char* kSignature = "(t timestamptz, times timestamptz[], vals float8[]) RETURNS float8";
+
+class FunctionCurve final : public sequence::CustomCurve {
+ public:
+  explicit FunctionCurve(Oid function)
+      : scratch_(AllocSetContextCreate(CurrentMemoryContext, "timeseq interpolation", ALLOCSET_DEFAULT_SIZES)) {
+    fmgr_info(function, &function_);
+  }
+
+  double value(Tick time, std::span<const Sample> around) override {
+    return call([&] {
+      CHECK_FOR_INTERRUPTS();
+      MemoryContextReset(scratch_);
+      MemoryContext caller = MemoryContextSwitchTo(scratch_);
+      const double result = invoke(time, around);
+      MemoryContextSwitchTo(caller);
+      return result;
+    });
+  }
+
+ private:
+  double invoke(Tick time, std::span<const Sample> around) {
+    Datum times[4];
+    Datum values[4];
+    int count = 0;
+    for (const Sample sample : around) {
+      times[count] = TimestampTzGetDatum(sample.time);
+      values[count++] = Float8GetDatum(sample.value);
+    }
+    LOCAL_FCINFO(fcinfo, 3);
+    InitFunctionCallInfoData(*fcinfo, &function_, 3, InvalidOid, nullptr, nullptr);
+    fcinfo->args[0] = {TimestampTzGetDatum(time), false};
+    fcinfo->args[1] = {PointerGetDatum(construct_array(times, count, TIMESTAMPTZOID, 8, true, TYPALIGN_DOUBLE)), false};
+    fcinfo->args[2] = {PointerGetDatum(construct_array(values, count, FLOAT8OID, 8, true, TYPALIGN_DOUBLE)), false};
+    const Datum result = FunctionCallInvoke(fcinfo);
+    return fcinfo->isnull ? sequence::kNoData : DatumGetFloat8(result);
+  }
+
+  MemoryContext scratch_;
+  FmgrInfo function_{};
+};
+
+// The parts of a function's name, or NIL if it cannot be one.
+List* split_name(const char* name) {
+  List* parts = NIL;
+  if (!SplitIdentifierString(pstrdup(name), '.', &parts) || list_length(parts) > 2) return NIL;
+  List* names = NIL;
+  ListCell* part = nullptr;
+  foreach (part, parts) names = lappend(names, makeString(static_cast<char*>(lfirst(part))));
+  return names;
+}
+
+Oid find_function(const char* name) {
+  List* names = split_name(name);
+  if (names == NIL || FuncnameGetCandidates(names, -1, NIL, false, false, false, true) == nullptr) {
+    ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("unknown interpolation \"%s\"", name),
+            errhint("Use 'linear', 'step', 'discrete', or the name of a function %s.", kSignature));
+  }
+  const Oid arguments[] = {TIMESTAMPTZOID, TIMESTAMPTZARRAYOID, FLOAT8ARRAYOID};
+  const Oid function = LookupFuncName(names, 3, arguments, true);
+  if (!OidIsValid(function) || get_func_rettype(function) != FLOAT8OID || get_func_retset(function) ||
+      get_func_prokind(function) != PROKIND_FUNCTION) {
+    ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+            errmsg("function \"%s\" has the wrong signature for an interpolation", name),
+            errhint("Declare it as a plain function %s.", kSignature));
+  }
+  return function;
+}
+
+void require_execute(Oid function) {
+#if PG_VERSION_NUM >= 160000
+  const AclResult result = object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE);
+#else
+  const AclResult result = pg_proc_aclcheck(function, GetUserId(), ACL_EXECUTE);
+#endif
+  if (result != ACLCHECK_OK) aclcheck_error(result, OBJECT_FUNCTION, get_func_name(function));
+  InvokeFunctionExecuteHook(function);
+}
+
+}  // namespace
+
+Interpolation interpolation_argument(FunctionCallInfo fcinfo, int position) {
+  const char* name = text_argument(fcinfo, position, "interpolation");
+  if (pg_strcasecmp(name, "linear") == 0) return {Interpolation::kLinear};
+  if (pg_strcasecmp(name, "step") == 0) return {Interpolation::kStep};
+  if (pg_strcasecmp(name, "discrete") == 0) return {Interpolation::kDiscrete};
+  const Oid function = find_function(name);
+  require_execute(function);
+  return {Interpolation::kCustom, make<FunctionCurve>(function)};
+}
+
+}  // namespace bitemporal::pg

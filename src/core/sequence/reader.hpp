@@ -29,6 +29,12 @@ class Sequence {
     return block_[position - block_start_];
   }
 
+  // Of the samples from `first` through `last`, which must lie in one block.
+  Summary summarize(Position first, Position last) {
+    if (first < block_start_ || last >= block_end_) load_block(first / kBlockStride);
+    return Summary::of(&block_[first - block_start_], last - first + 1);
+  }
+
   // The number of samples at or before `time`.
   Position count_through(Tick time);
 

@@ -43,7 +43,7 @@ class Walk {
   template <typename Judge>
   bool next(const Judge& judge, Leg& leg) {
     while (!done_) {
-      if (level_ < 0 ? visit_sample(leg) : visit_entry(judge, leg)) return true;
+      if (level_ < 0 ? visit_samples(judge, leg) : visit_entry(judge, leg)) return true;
     }
     return false;
   }
@@ -52,6 +52,24 @@ class Walk {
   // The samples are level -1, below the entries of their blocks.
   Position count() const { return level_ < 0 ? sequence_.size() : sequence_.layout().entries[level_]; }
   Position siblings() const { return level_ < 0 ? kBlockStride : kFanout; }
+
+  // Summing up a few samples is much cheaper than visiting them, so a block is judged in parts first.
+  template <typename Judge>
+  bool visit_samples(const Judge& judge, Leg& leg) {
+    constexpr Position kPart = 16;
+    static_assert(kBlockStride % kPart == 0);
+    const Position first = index_ - index_ % kPart;
+    const Position last = std::min(first + kPart, count()) - 1;
+    if (index_ != (route_.backward ? last : first)) return visit_sample(leg);
+
+    const Summary summary = sequence_.summarize(first, std::min(last + 1, count() - 1));
+    leg.verdict = judge(summary);
+    if (leg.verdict == Verdict::kUndecided) return visit_sample(leg);
+    leg.span = summary.span;
+    index_ = route_.backward ? first : last;
+    move_past(leg.span);
+    return leg.span.overlaps(route_.within);
+  }
 
   bool visit_sample(Leg& leg) {
     leg.verdict = Verdict::kUndecided;

@@ -54,6 +54,14 @@ SELECT count(*) FROM get_time_intervals_between(:vast, 2, 1);
 SELECT count(*) FROM get_time_intervals(:vast, '>', NULL);
 SELECT count(*) FROM get_time_intervals(:vast, '>', 0, within => 'empty');
 
+-- Intervals feed temporal_aggregate, and timeseq_agg is an aggregate like any other to it.
+SELECT * FROM temporal_aggregate(
+    $$SELECT count(*) FROM chart, unnest('{38,39}'::float8[]) level, get_time_intervals(temp, '>=', level) fever$$, over => 'fever')
+  AS t(during tstzrange, levels bigint);
+SELECT * FROM temporal_aggregate(
+    $$SELECT timeseq_agg(to_timestamp(i), i) FROM generate_series(1, 3) i$$, over => 'int4range(i, i + 2)')
+  AS t(during int4range, seq timeseq);
+
 -- Bad arguments.
 SELECT get_time_intervals(temp, '=>', 38) FROM chart;
 SELECT get_time_stamps(temp, NULL, 38) FROM chart;

@@ -1,0 +1,54 @@
+// Overlap and containment among boxes, atoms and histories.
+#include "core/history/overlap.hpp"
+#include "pg/history/call_site.hpp"
+#include "pg/support/guard.hpp"
+
+namespace bitemporal::pg {
+namespace {
+
+using history::Box;
+
+Box box(FunctionCallInfo fcinfo, int position) { return box_of(PG_GETARG_DATUM(position)); }
+Box atom(FunctionCallInfo fcinfo, int position) { return bounds_of(PG_GETARG_DATUM(position)).box(); }
+
+}  // namespace
+
+#define RELATIONS(left, right)                                  \
+  BITEMPORAL_FUNCTION(bitemporal_##left##_overlaps_##right) {   \
+    PG_RETURN_BOOL(left(fcinfo, 0).overlaps(right(fcinfo, 1))); \
+  }                                                             \
+  BITEMPORAL_FUNCTION(bitemporal_##left##_contains_##right) {   \
+    PG_RETURN_BOOL(left(fcinfo, 0).contains(right(fcinfo, 1))); \
+  }                                                             \
+  BITEMPORAL_FUNCTION(bitemporal_##left##_within_##right) {     \
+    PG_RETURN_BOOL(right(fcinfo, 1).contains(left(fcinfo, 0))); \
+  }
+
+RELATIONS(box, box)
+RELATIONS(box, atom)
+RELATIONS(atom, box)
+RELATIONS(atom, atom)
+
+BITEMPORAL_FUNCTION(bitemporal_array_overlaps_box) {
+  PG_RETURN_BOOL(AtomArray(PG_GETARG_DATUM(0)).overlaps(box(fcinfo, 1)));
+}
+
+BITEMPORAL_FUNCTION(bitemporal_box_overlaps_array) {
+  PG_RETURN_BOOL(AtomArray(PG_GETARG_DATUM(1)).overlaps(box(fcinfo, 0)));
+}
+
+BITEMPORAL_FUNCTION(bitemporal_packed_overlaps_box) {
+  PG_RETURN_BOOL(read_packed(PG_GETARG_DATUM(0)).overlaps(box(fcinfo, 1)));
+}
+
+BITEMPORAL_FUNCTION(bitemporal_box_overlaps_packed) {
+  PG_RETURN_BOOL(read_packed(PG_GETARG_DATUM(1)).overlaps(box(fcinfo, 0)));
+}
+
+BITEMPORAL_FUNCTION(bitemporal_histories_overlap) {
+  const CallSite& site = CallSite::of(fcinfo);
+  const history::AtomSpan left = site.atoms(fcinfo, 0);
+  PG_RETURN_BOOL(history::overlap(left, site.atoms(fcinfo, 1)));
+}
+
+}  // namespace bitemporal::pg

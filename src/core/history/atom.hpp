@@ -65,8 +65,12 @@ struct Bounds {
   constexpr bool inverted() const { return tt_lb > tt_ub || vt_lb > vt_ub; }
   constexpr bool empty() const { return tt_lb >= tt_ub || vt_lb >= vt_ub; }
   constexpr bool current() const { return tt_ub == kLastTick; }
+
+  // It has no branch, for a scan cannot predict one. What holds just before infinity holds at infinity.
   constexpr bool holds_at(Tick valid_at, Tick known_at) const {
-    return sys().contains(known_at) && valid().contains(valid_at);
+    const Tick valid = std::min(valid_at, kLastTick - 1);
+    const Tick known = std::min(known_at, kLastTick - 1);
+    return (int{tt_lb <= known} & int{known < tt_ub} & int{vt_lb <= valid} & int{valid < vt_ub}) != 0;
   }
 
   constexpr bool operator==(const Bounds&) const = default;

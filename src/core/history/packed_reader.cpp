@@ -3,6 +3,7 @@
 #include <bit>
 #include <climits>
 #include <cstring>
+#include <utility>
 
 namespace bitemporal::history {
 
@@ -10,12 +11,14 @@ using namespace packed;
 
 namespace {
 
-// The bits from `position` on, byte by byte. Those beyond the end are 0.
-[[gnu::noinline]] std::uint64_t gather_bits(std::string_view bytes, std::uint64_t position) {
-  const std::string_view near = bytes.substr(position / 8, 9);
-  unsigned __int128 bits = 0;
-  for (auto byte = near.rbegin(); byte != near.rend(); ++byte) bits = bits << 8 | static_cast<unsigned char>(*byte);
-  return static_cast<std::uint64_t>(bits >> position % 8);
+constexpr std::uint64_t low_bits(std::uint64_t word, unsigned width) {
+  return word & ((std::uint64_t{1} << width) - 1);
+}
+
+std::uint64_t load_little_endian(const char* bytes) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, bytes, sizeof word);
+  return std::endian::native == std::endian::little ? word : __builtin_bswap64(word);
 }
 
 }  // namespace
@@ -27,15 +30,16 @@ void PackedReader::fail(const char* reason) const {
               "malformed packed history of %zu bytes: %s", bytes_.size(), reason);
 }
 
-// Requires bits that lie inside the bytes, and a width from 1 to 64.
+// At least 57 bits from any position on. Those beyond the end are 0.
+[[gnu::always_inline]] inline std::uint64_t PackedReader::peek(std::uint64_t position) const {
+  if (position < tail_position_) return load_little_endian(bytes_.data() + position / 8) >> position % 8;
+  return position - tail_position_ < 64 ? tail_ >> (position - tail_position_) : 0;
+}
+
 [[gnu::always_inline]] inline std::uint64_t PackedReader::bits_at(std::uint64_t position, unsigned width) const {
-  if (std::endian::native != std::endian::little || bytes_.size() < 8 || width > 56) [[unlikely]] {
-    return gather_bits(bytes_, position) & ~std::uint64_t{0} >> (64 - width);
-  }
-  const std::uint64_t byte = std::min<std::uint64_t>(position / 8, bytes_.size() - 8);
-  std::uint64_t word = 0;
-  std::memcpy(&word, bytes_.data() + byte, sizeof word);
-  return word >> (position - 8 * byte) & ((std::uint64_t{1} << width) - 1);
+  if (width <= 57) [[likely]]
+    return low_bits(peek(position), width);
+  return low_bits(peek(position), 32) | low_bits(peek(position + 32), width - 32) << 32;
 }
 
 [[gnu::always_inline]] inline std::uint64_t PackedReader::number_at(const Column& column, std::size_t index) const {
@@ -44,32 +48,32 @@ void PackedReader::fail(const char* reason) const {
   return column.is_signed ? unzigzag(code) : code;
 }
 
+// Reading past the end is harmless, and the constructor notices it afterwards.
 [[gnu::always_inline]] inline std::uint64_t PackedReader::read_bits(unsigned width) {
-  if (width == 0) return 0;
-  cursor_ += width;
-  if (cursor_ > 8 * bytes_.size()) fail("it ends too soon");
-  return bits_at(cursor_ - width, width);
+  return bits_at(std::exchange(cursor_, cursor_ + width), width);
 }
 
-inline std::uint64_t PackedReader::read_number() { return read_bits(width_of_code(read_bits(kWidthBits))); }
+[[gnu::always_inline]] inline std::uint64_t PackedReader::read_number() {
+  return read_bits(width_of_code(read_bits(kWidthBits)));
+}
 
 // Whatever is counted takes a bit or more, so a few bytes cannot ask for much memory.
-inline std::size_t PackedReader::read_count() {
+[[gnu::always_inline]] inline std::size_t PackedReader::read_count() {
   const std::uint64_t count = read_number();
   if (count > kMaxAtoms || count > 8 * bytes_.size()) fail("a count is too large");
   return count;
 }
 
 [[gnu::always_inline]] inline PackedReader::Column PackedReader::read_column(std::size_t count) {
-  if (read_bits(1) == 0) return {};
-  const std::uint64_t header = read_bits(1 + kWidthBits);
-  const Column column{cursor_, width_of_code(header >> 1), (header & 1) != 0};
+  const std::uint64_t header = peek(cursor_++);
+  if ((header & 1) == 0) return {};
+  cursor_ += 1 + kWidthBits;
+  const Column column{cursor_, width_of_code(low_bits(header >> 2, kWidthBits)), (header & 2) != 0};
   cursor_ += count * column.width;
-  if (cursor_ > 8 * bytes_.size()) fail("it ends too soon");
   return column;
 }
 
-inline void PackedReader::read_rows() {
+[[gnu::always_inline]] inline void PackedReader::read_rows() {
   sys_unit_ = kUnits[read_bits(kUnitBits)];
   valid_unit_ = kUnits[read_bits(kUnitBits)];
   first_stamp_ = unzigzag(read_number());
@@ -99,12 +103,21 @@ void PackedReader::read_dictionary() {
   strings_ = read_count();
   if (strings_ == 0) fail("the dictionary is empty");
   string_ends_ = read_column(strings_);
+  if (cursor_ > 8 * bytes_.size()) fail("it ends too soon");
   string_bytes_ = bytes_.substr((cursor_ + 7) / 8);
   if (number_at(string_ends_, strings_ - 1) != string_bytes_.size()) fail("the dictionary has the wrong size");
   cursor_ = 8 * bytes_.size();
 }
 
 PackedReader::PackedReader(std::string_view bytes, Fault fault) : bytes_(bytes), fault_(fault) {
+  if (bytes.size() >= sizeof tail_) {
+    tail_position_ = 8 * (bytes.size() - sizeof tail_);
+    tail_ = load_little_endian(bytes.data() + tail_position_ / 8);
+  } else {
+    if (bytes.empty()) fail("it ends too soon");
+    for (auto byte = bytes.rbegin(); byte != bytes.rend(); ++byte)
+      tail_ = tail_ << 8 | static_cast<unsigned char>(*byte);
+  }
   if (const std::uint64_t version = read_bits(8); version != kVersion) {
     throw Error(fault_, "It is damaged, or a later release of bitemporal wrote it.",
                 "packed history has the unknown format version %u", static_cast<unsigned>(version));
@@ -119,7 +132,8 @@ PackedReader::PackedReader(std::string_view bytes, Fault fault) : bytes_(bytes),
   }
   if ((flags_ & kShaped) != 0) read_shape();
   if ((flags_ & kDictionary) != 0) read_dictionary();
-  if ((cursor_ + 7) / 8 != bytes_.size()) fail("bytes follow its end");
+  if ((cursor_ + 7) / 8 != bytes_.size())
+    fail(cursor_ > 8 * bytes_.size() ? "it ends too soon" : "bytes follow its end");
 }
 
 template <typename Visit>
@@ -146,7 +160,7 @@ inline bool PackedReader::deletes(std::size_t row) const {
   return (flags_ & kChanges) != 0 && (number_at(kinds_, row) & kClosed) != 0;
 }
 
-inline Value PackedReader::value_of(std::size_t row) const {
+[[gnu::always_inline]] inline Value PackedReader::value_of(std::size_t row) const {
   if ((number_at(kinds_, row) & kNull) != 0) return Value::null();
   const std::uint64_t word = number_at(values_, row);
   if ((flags_ & kDictionary) == 0) return Value::of_word(word);
@@ -208,14 +222,22 @@ Atoms PackedReader::atoms() const {
 
 // A change overrides those before it, so among changes too the last one that holds is the answer.
 std::optional<Value> PackedReader::value_at(Tick valid_at, Tick known_at) const {
-  std::size_t found = rows_;
-  scan([&](std::size_t row, Tick stamp) {
-    if (stamp > known_at) return (flags_ & kChanges) == 0;
-    if (bounds_of(row, stamp).holds_at(valid_at, known_at)) found = row;
+  std::size_t end = 0;
+  std::uint64_t stamp = 0;
+  scan([&](std::size_t row, Tick row_stamp) {
+    if (row_stamp > known_at && (flags_ & kChanges) != 0) return false;
+    end = row + 1;
+    stamp = row_stamp;
     return true;
   });
-  if (found == rows_ || deletes(found)) return std::nullopt;
-  return value_of(found);
+  for (std::size_t row = end; row-- > 0;) {
+    if (bounds_of(row, static_cast<Tick>(stamp)).holds_at(valid_at, known_at)) {
+      return deletes(row) ? std::nullopt : std::optional(value_of(row));
+    }
+    if (row % 1024 == 1023) host::check_interrupts();
+    if (row > 0) stamp -= number_at(steps_, row - 1) * sys_unit_;
+  }
+  return std::nullopt;
 }
 
 bool PackedReader::overlaps(const Box& box) const {

@@ -20,7 +20,7 @@ class PackedReader {
   // The atoms as they were packed. Only this call checks the whole history.
   Atoms atoms() const;
 
-  // The value of the last atom that holds at the two times. One pass, which builds no atom.
+  // The value of the last atom that holds at the two times. It builds no atom.
   std::optional<Value> value_at(Tick valid_at, Tick known_at) const;
 
   // Whether some atom overlaps the box.
@@ -39,6 +39,7 @@ class PackedReader {
 
   [[noreturn]] void fail(const char* reason) const;
 
+  std::uint64_t peek(std::uint64_t position) const;
   std::uint64_t bits_at(std::uint64_t position, unsigned width) const;
   std::uint64_t number_at(const Column& column, std::size_t index) const;
 
@@ -62,7 +63,9 @@ class PackedReader {
 
   std::string_view bytes_;
   Fault fault_;
-  std::uint64_t cursor_ = 0;  // in bits, while the header is read
+  std::uint64_t tail_ = 0;           // the last 8 bytes, or all if there are fewer
+  std::uint64_t tail_position_ = 0;  // in bits
+  std::uint64_t cursor_ = 0;         // in bits, while the header is read
 
   std::uint64_t flags_ = 0;
   std::size_t rows_ = 0;

@@ -15,6 +15,21 @@ using history::Shape;
 
 static_assert(Shape::kMaxDimensions == MAXDIM);
 
+namespace {
+
+// Each atom's length leads to the next, so a cold array would be fetched one cache line after another. And a scan's
+// next row lies just below this one in its page, so that is asked for too. A prefetch is harmless at any address.
+// Unless it is inlined, GCC drops the call as one without effect.
+[[gnu::always_inline]] inline void prefetch(const ArrayType* array) {
+  constexpr uintptr_t kLine = 64;
+  const auto start = reinterpret_cast<uintptr_t>(array);
+  const uintptr_t size = std::min<uintptr_t>(ARR_SIZE(array), 32 * kLine);
+  for (uintptr_t at = start + kLine; at < start + size; at += kLine) __builtin_prefetch(reinterpret_cast<void*>(at));
+  for (uintptr_t at = start - size - kLine; at < start; at += kLine) __builtin_prefetch(reinterpret_cast<void*>(at));
+}
+
+}  // namespace
+
 int AtomArray::size() const {
   return ARR_NDIM(array_) == 1 ? ARR_DIMS(array_)[0] : ArrayGetNItems(ARR_NDIM(array_), ARR_DIMS(array_));
 }
@@ -23,8 +38,9 @@ template <typename Visit>
 void AtomArray::for_each(Visit visit) const {
   const bits8* present = ARR_NULLBITMAP(array_);
   char* next = ARR_DATA_PTR(array_);
+  prefetch(array_);
   for (int i = 0, count = size(); i < count; ++i) {
-    CHECK_FOR_INTERRUPTS();
+    if (i % 1024 == 1023) CHECK_FOR_INTERRUPTS();
     if (present != nullptr && (present[i / 8] >> i % 8 & 1) == 0) {
       visit(nullptr, i + 1);
     } else {

@@ -18,7 +18,7 @@ namespace {
 constexpr std::array<const char*, 4> kBoundNames{"tt_lb", "tt_ub", "vt_lb", "vt_ub"};
 
 // Types that were met lately, by their OID.
-std::array<AtomType, 31> recent;
+std::array<AtomType, 64> recent;
 
 // A bound may have any name but that of another bound: the types cannot tell the two times apart.
 const char* check_bound(Form_pg_attribute attribute, int field) {
@@ -73,16 +73,17 @@ bool AtomType::is_current() const {
   return entry_ == nullptr || (entry_->tupDesc != nullptr && entry_->tupDesc_identifier == version_);
 }
 
-std::optional<AtomType> AtomType::find(Oid type, int32 typmod) {
+const AtomType* AtomType::find(Oid type, int32 typmod) {
   AtomType& known = recent[(type + typmod) % recent.size()];
-  if (known.oid_ == type && known.typmod_ == typmod && OidIsValid(type) && known.is_current()) return known;
+  if (known.oid_ == type && known.typmod_ == typmod && OidIsValid(type) && known.is_current()) return &known;
   AtomType described;
-  if (described.describe(type, typmod) != nullptr) return std::nullopt;
-  return known = described;
+  if (described.describe(type, typmod) != nullptr) return nullptr;
+  known = described;
+  return &known;
 }
 
 AtomType AtomType::require(Oid type, int32 typmod) {
-  if (const std::optional<AtomType> found = find(type, typmod)) return *found;
+  if (const AtomType* found = find(type, typmod)) return *found;
   const char* fault = AtomType().describe(type, typmod);
   ereport(
       ERROR, errcode(ERRCODE_DATATYPE_MISMATCH), errmsg("type %s is not a bitemporal atom", format_type_be(type)),
@@ -108,7 +109,8 @@ Datum AtomType::field(HeapTupleHeader atom, int field, bool& is_null) const {
   return heap_getattr(&tuple, numbers_[field], row(), &is_null);
 }
 
-bool AtomType::read_bounds_by_attribute(HeapTupleHeader atom, Bounds& bounds) const {
+bool AtomType::read_bounds(HeapTupleHeader atom, Bounds& bounds) const {
+  if (atom == nullptr) return false;
   int position = 0;
   for (Tick* bound : {&bounds.tt_lb, &bounds.tt_ub, &bounds.vt_lb, &bounds.vt_ub}) {
     bool is_null = false;
@@ -116,6 +118,12 @@ bool AtomType::read_bounds_by_attribute(HeapTupleHeader atom, Bounds& bounds) co
     if (is_null) return false;
   }
   return !bounds.inverted();
+}
+
+Bounds AtomType::unusual_bounds(HeapTupleHeader atom, int position) const {
+  Bounds bounds{};
+  if (!read_bounds(atom, bounds)) refuse(atom, position);
+  return bounds;
 }
 
 void AtomType::refuse(HeapTupleHeader atom, int position) const {

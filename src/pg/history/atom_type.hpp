@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <optional>
 
 #include "core/history/atom.hpp"
 #include "pg/history/datums.hpp"
@@ -23,8 +22,8 @@ class AtomType {
     return require(HeapTupleHeaderGetTypeId(atom), HeapTupleHeaderGetTypMod(atom));
   }
 
-  // As require(), with nothing in place of the error.
-  static std::optional<AtomType> find(Oid type, int32 typmod = -1);
+  // As require(), with null in place of the error. The result lasts until the next call of either.
+  static const AtomType* find(Oid type, int32 typmod = -1);
 
   // Raises an error if a user's code has altered the type since.
   void check_unaltered() const { row(); }
@@ -35,18 +34,15 @@ class AtomType {
   bool has_word_values() const { return value_by_word_; }
 
   // Whether `atom` is not null and its bounds are neither NULL nor inverted. If so, it sets `bounds`.
-  bool read_bounds(HeapTupleHeader atom, history::Bounds& bounds) const {
-    if (atom == nullptr) return false;
-    if (!is_plain(atom)) return read_bounds_by_attribute(atom, bounds);
-    std::memcpy(&bounds, data_of(atom), sizeof bounds);
-    return !bounds.inverted();
-  }
+  bool read_bounds(HeapTupleHeader atom, history::Bounds& bounds) const;
 
   // As read_bounds(), with an error. `position` counts from 1 in a history, and is 0 for an atom on its own.
   history::Bounds bounds(HeapTupleHeader atom, int position = 0) const {
-    history::Bounds bounds;
-    if (!read_bounds(atom, bounds)) refuse(atom, position);
-    return bounds;
+    if (atom != nullptr && is_plain(atom)) [[likely]] {
+      const auto* plain = reinterpret_cast<const history::Bounds*>(data_of(atom));
+      if (!plain->inverted()) return *plain;
+    }
+    return unusual_bounds(atom, position);
   }
 
   // Bytes point into the atom, or into the datum.
@@ -76,7 +72,7 @@ class AtomType {
   static char* data_of(HeapTupleHeader atom) { return reinterpret_cast<char*>(atom) + atom->t_hoff; }
 
   Datum field(HeapTupleHeader atom, int field, bool& is_null) const;
-  bool read_bounds_by_attribute(HeapTupleHeader atom, history::Bounds& bounds) const;
+  history::Bounds unusual_bounds(HeapTupleHeader atom, int position) const;
   [[noreturn]] void refuse(HeapTupleHeader atom, int position) const;
 
   Oid oid_ = InvalidOid;

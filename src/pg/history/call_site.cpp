@@ -34,9 +34,8 @@ Oid atoms_of(Oid function, Oid type) {
   return extension_type(function, NameStr(name) + kPrefix.size());
 }
 
-}  // namespace
-
-Oid packed_atom_type(Oid function) {
+// The atom type of the packed type that a function takes first, or is the input function of; else InvalidOid.
+Oid packed_atoms_of(Oid function) {
   Oid* arguments = nullptr;
   int count = 0;
   const Oid result = get_func_signature(function, &arguments, &count);
@@ -46,6 +45,8 @@ Oid packed_atom_type(Oid function) {
   return OidIsValid(atoms) || !converts ? atoms : atoms_of(function, result);
 }
 
+}  // namespace
+
 Datum packed_datum(AtomSpan atoms, const history::Shape& shape) {
   AtomArray::check_size(atoms);
   return varlena_datum(keep(history::pack(atoms, shape)));
@@ -53,13 +54,14 @@ Datum packed_datum(AtomSpan atoms, const history::Shape& shape) {
 
 CallSite& CallSite::create(FmgrInfo* function) {
   auto* site = new (MemoryContextAlloc(function->fn_mcxt, sizeof(CallSite))) CallSite;
-  site->packed_atoms_ = packed_atom_type(function->fn_oid);
+  if (const Oid atoms = packed_atoms_of(function->fn_oid); OidIsValid(atoms))
+    site->packed_atoms_ = AtomType::require(atoms);
   function->fn_extra = site;
   return *site;
 }
 
 AtomType CallSite::atom_type(FunctionCallInfo fcinfo) const {
-  if (is_packed()) return AtomType::require(packed_atoms_);
+  if (is_packed()) return packed_atoms_;
   const Oid element = get_base_element_type(argument_type(fcinfo, 0));
   if (!OidIsValid(element)) {
     ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH), errmsg("the type of the history's atoms is not known"),

@@ -7,9 +7,6 @@
 
 namespace bitemporal::pg {
 
-// The atom type of the packed type that a function takes first, or is the input function of; else InvalidOid.
-Oid packed_atom_type(Oid function);
-
 inline history::PackedReader read_packed(Datum packed) { return history::PackedReader(bytes_of(packed)); }
 
 Datum packed_datum(history::AtomSpan atoms, const history::Shape& shape = {});
@@ -22,7 +19,8 @@ class CallSite {
     return site != nullptr ? *static_cast<CallSite*>(site) : create(fcinfo->flinfo);
   }
 
-  bool is_packed() const { return OidIsValid(packed_atoms_); }
+  bool is_packed() const { return OidIsValid(packed_atoms_.oid()); }
+  const AtomType& packed_atom_type() const { return packed_atoms_; }
 
   // The atom type of the packed type, or else of the first argument, which may be NULL.
   AtomType atom_type(FunctionCallInfo fcinfo) const;
@@ -38,7 +36,7 @@ class CallSite {
  private:
   static CallSite& create(FmgrInfo* function);
 
-  Oid packed_atoms_ = InvalidOid;
+  AtomType packed_atoms_;
   ValueCast cast_;
 };
 

@@ -49,7 +49,7 @@ BITEMPORAL_FUNCTION(bitemporal_history_at) {
     return candidate.bounds.holds_at(valid_at(fcinfo), known_at(fcinfo));
   });
   if (atom == atoms.rend()) PG_RETURN_NULL();
-  return site.atom_type(fcinfo).form(*atom);
+  return site.packed_atom_type().form(*atom);
 }
 
 BITEMPORAL_FUNCTION(bitemporal_history_value) {
@@ -58,7 +58,7 @@ BITEMPORAL_FUNCTION(bitemporal_history_value) {
   if (site.is_packed()) {
     const std::optional<Value> value = read_packed(PG_GETARG_DATUM(0)).value_at(valid_at(fcinfo), known_at(fcinfo));
     if (!value || value->is_null()) PG_RETURN_NULL();
-    return site.atom_type(fcinfo).datum_of(*value);
+    return site.packed_atom_type().datum_of(*value);
   }
   const AtomArray array(PG_GETARG_DATUM(0));
   HeapTupleHeader atom = array.at(valid_at(fcinfo), known_at(fcinfo));

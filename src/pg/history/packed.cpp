@@ -28,7 +28,7 @@ Datum pack_array(Datum datum) {
 
 Datum unpack_argument(FunctionCallInfo fcinfo) {
   const PackedReader reader = read_packed(PG_GETARG_DATUM(0));
-  return AtomArray::form(CallSite::of(fcinfo).atom_type(fcinfo), keep(reader.atoms()), reader.shape());
+  return AtomArray::form(CallSite::of(fcinfo).packed_atom_type(), keep(reader.atoms()), reader.shape());
 }
 
 // Replaces each value that is not NULL with `convert(value)`, which is called once for each distinct one.
@@ -77,7 +77,7 @@ BITEMPORAL_FUNCTION(bitemporal_pack) { return pack_array(PG_GETARG_DATUM(0)); }
 BITEMPORAL_FUNCTION(bitemporal_unpack) { return unpack_argument(fcinfo); }
 
 BITEMPORAL_FUNCTION(bitemporal_packed_in) {
-  const Oid atoms = CallSite::of(fcinfo).atom_type(fcinfo).oid();
+  const Oid atoms = CallSite::of(fcinfo).packed_atom_type().oid();
   return pack_array(OidInputFunctionCall(F_ARRAY_IN, PG_GETARG_CSTRING(0), atoms, -1));
 }
 
@@ -97,7 +97,7 @@ BITEMPORAL_FUNCTION(bitemporal_packed_recv) {
   auto* message = reinterpret_cast<StringInfo>(PG_GETARG_POINTER(0));
   const int size = message->len - message->cursor;
   const PackedReader reader({pq_getmsgbytes(message, size), static_cast<std::size_t>(size)}, Fault::kInvalidBinary);
-  const AtomType type = CallSite::of(fcinfo).atom_type(fcinfo);
+  const AtomType type = CallSite::of(fcinfo).packed_atom_type();
   const std::span<Atom> atoms = keep(reader.atoms());
   AtomArray::check_size(atoms);
   convert_values(atoms, [&](Value value) { return receive_value(type, value); });
@@ -106,7 +106,7 @@ BITEMPORAL_FUNCTION(bitemporal_packed_recv) {
 
 BITEMPORAL_FUNCTION(bitemporal_packed_send) {
   const std::string_view stored = bytes_of(PG_GETARG_DATUM(0));
-  const AtomType type = CallSite::of(fcinfo).atom_type(fcinfo);
+  const AtomType type = CallSite::of(fcinfo).packed_atom_type();
   if (type.has_word_values()) return varlena_datum(stored);
 
   Oid send = InvalidOid;

@@ -41,14 +41,14 @@ Box extent_of(Datum value, Operand operand) {
   if (operand == Operand::kBox) return box_of(value);
   if (operand == Operand::kPacked) return read_packed(value).extent();
   if (operand == Operand::kArray) {
-    if (!AtomType::find(ARR_ELEMTYPE(DatumGetArrayTypeP(value)))) return Box::none();
+    if (AtomType::find(ARR_ELEMTYPE(DatumGetArrayTypeP(value))) == nullptr) return Box::none();
     const AtomArray array(value);
     return array.is_well_formed() ? array.extent() : Box::none();
   }
   HeapTupleHeader atom = DatumGetHeapTupleHeader(value);
-  const std::optional<AtomType> type = AtomType::find(HeapTupleHeaderGetTypeId(atom), HeapTupleHeaderGetTypMod(atom));
+  const AtomType* type = AtomType::find(HeapTupleHeaderGetTypeId(atom), HeapTupleHeaderGetTypMod(atom));
   history::Bounds bounds{};
-  return type && type->read_bounds(atom, bounds) ? bounds.box() : Box::none();
+  return type != nullptr && type->read_bounds(atom, bounds) ? bounds.box() : Box::none();
 }
 
 // The column stands in `relation` to `query`.

@@ -46,6 +46,17 @@ SELECT count(*) FROM (TABLE wide INTERSECT ALL SELECT * FROM from_index) same;
 INSERT INTO wide (valid, note) SELECT '[1,2)', string_agg(md5(n::text), '') FROM generate_series(1, 100) n;
 SELECT mdindex_check('wide_index');
 
+-- As many columns as an index can have, beside the largest payload.
+SELECT 'CREATE TABLE many AS SELECT ' || string_agg(format('nullif(hashint8extended(n, %s), hashint8extended(%1$s, %1$s)) AS k%1$s', i), ', ')
+       || ', int8range(-n, n) AS a, int8range(n, NULL) AS b FROM generate_series(1, 400) n' AS create_many,
+       string_agg('k' || i, ', ') AS keys
+FROM generate_series(1, 29) i \gset
+:create_many;
+ALTER TABLE many ADD filler text DEFAULT repeat('x', 2716), ALTER filler SET STORAGE PLAIN;
+CREATE INDEX many_index ON many USING mdindex (:keys, a, b) INCLUDE (filler);
+INSERT INTO many TABLE many;
+SELECT mdindex_check('many_index'), levels > 3 AS deep FROM mdindex_stats('many_index');
+
 -- Exclusion constraints.
 CREATE TABLE policy (id int, valid daterange, premium int, EXCLUDE USING mdindex (id WITH =, valid WITH &&));
 INSERT INTO policy VALUES (1, '[2024-01-01,2024-06-01)', 10), (1, '[2024-06-01,)', 20), (2, '(,)', 30),

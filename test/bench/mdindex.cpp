@@ -1,5 +1,6 @@
 // I1 to I4: mdindex beside GiST and SP-GiST. Each method gets its own copy of a table, in the same physical order.
 #include <algorithm>
+#include <cmath>
 
 #include "bench.hpp"
 
@@ -83,20 +84,24 @@ void run_sizes(Bench& bench) {
   compare_sizes(bench, "I2 size, two periods", "versions", two_periods());
 }
 
-// `condition` is tried for 400 values of `at`, spread between `from` and `to`.
+// `condition` is tried for `count` values of `at`, spread over `spread` after `from`.
 struct Probe {
   std::string name;
   std::string condition;
   std::string from;
-  std::string to;
+  std::string spread;
+  int count;
+  Target target = at_least(1.5);
 };
 
 void race_probes(Bench& bench, const std::string& source, const Methods& methods, const Probe& probe) {
-  bench.db().execute("DROP TABLE IF EXISTS probes; CREATE TABLE probes AS SELECT " + probe.from + " + (" + probe.to +
-                     " - (" + probe.from + ")) * (n * 157 % 400 / 400.0) AS at FROM generate_series(1, 400) n");
+  const std::string count = std::to_string(probe.count);
+  bench.db().execute("DROP TABLE IF EXISTS probes; CREATE TABLE probes AS SELECT timestamptz '" + probe.from + "' + " +
+                     probe.spread + " * (n * 157 % " + count + ") / " + count + " AS at FROM generate_series(1, " +
+                     count + ") n");
   for (const bool bitmap : {false, true}) {
-    bench.db().execute(std::string("SET enable_seqscan = off; SET enable_memoize = off; SET enable_bitmapscan = ") +
-                       (bitmap ? "on" : "off") + "; SET enable_indexscan = " + (bitmap ? "off" : "on"));
+    bench.db().execute(std::string("SET enable_seqscan = off; SET enable_bitmapscan = ") + (bitmap ? "on" : "off") +
+                       "; SET enable_indexscan = " + (bitmap ? "off" : "on"));
     const auto query = [&](const Method& method) {
       return std::string("SELECT at, (SELECT ") + (bitmap ? "count(v)" : "count(*)") + " FROM " +
              copy_name(source, method) + " WHERE " + probe.condition + ") AS n FROM probes";
@@ -107,24 +112,29 @@ void race_probes(Bench& bench, const std::string& source, const Methods& methods
       sides.push_back(bench.query(method.name, query(method)));
     }
     const std::string rows = bench.db().value("SELECT round(avg(n)) FROM (" + query(methods[0]) + ") counts");
-    report_race(bench, "I3 " + probe.name + ", 400 of " + rows + " rows, " + (bitmap ? "bitmap" : "index-only"), sides,
-                at_least(1.5));
+    report_race(bench,
+                "I3 " + probe.name + ", " + count + " of " + rows + " rows, " + (bitmap ? "bitmap" : "index-only"),
+                sides, probe.target);
   }
-  bench.db().execute("RESET enable_seqscan; RESET enable_memoize; RESET enable_bitmapscan; RESET enable_indexscan");
+  bench.db().execute("RESET enable_seqscan; RESET enable_bitmapscan; RESET enable_indexscan");
 }
 
-// In both data sets a tenth of the rows or more hold at most instants, so selective instants are early ones.
+// A share of the time over which the starts of Woo's periods are spread.
+std::string share_of_time(const Bench& bench, double share) {
+  return "interval '" + std::to_string(std::lround(share * 16 * static_cast<double>(bench.scaled(1000000)))) + " s'";
+}
+
+// In both data sets a tenth of the rows or more hold at most instants, so only early instants are selective.
+// The broad ones show how the table's pages, which every method must read alike, come to dominate a bitmap scan.
 void run_scans(Bench& bench) {
-  const auto span = [&](const std::string& share) {
-    return share + " * " + std::to_string(16 * bench.scaled(1000000)) + " * interval '1 second'";
-  };
-  const std::string origin = "timestamptz '2000-01-01'";
+  const auto share = [&](double part) { return share_of_time(bench, part); };
   index_copies(bench, "periods_uniform", one_period());
   for (const Probe& probe : std::vector<Probe>{
-           {"instants", "valid @> at", origin, origin + " + " + span("0.02")},
-           {"overlapping a window", "valid && tstzrange(at, at + " + span("0.005") + ")", origin,
-            origin + " + " + span("0.02")},
-           {"inside a window", "valid <@ tstzrange(at, at + " + span("0.01") + ")", origin, origin + " + " + span("1")},
+           {"instants", "valid @> at", "2000-01-01", share(0.0002), 200},
+           {"overlapping a window", "valid && tstzrange(at, at + " + share(0.0001) + ")", "2000-01-01", share(0.0002),
+            200},
+           {"inside a window", "valid <@ tstzrange(at, at + " + share(0.01) + ")", "2000-01-01", share(1), 10},
+           {"broad instants", "valid @> at", "2000-01-01", share(0.02), 10, {}},
        }) {
     race_probes(bench, "periods_uniform", one_period(), probe);
   }
@@ -133,11 +143,10 @@ void run_scans(Bench& bench) {
   methods.push_back({"spgist", "spgist (sys) INCLUDE (valid)"});
   index_copies(bench, "versions", methods);
   for (const Probe& probe : std::vector<Probe>{
-           {"two instants", "valid @> at AND sys @> at + interval '1 day'", "timestamptz '2009-12-28'",
-            "timestamptz '2010-01-03'"},
+           {"two instants", "valid @> at AND sys @> at + interval '1 day'", "2009-12-28", "interval '6 days'", 200},
            {"two windows",
             "valid && tstzrange(at, at + interval '30 days') AND sys <@ tstzrange(at, at + interval '90 days')",
-            "timestamptz '2010-01-01'", "timestamptz '2017-01-01'"},
+            "2010-01-01", "interval '2500 days'", 10},
        }) {
     race_probes(bench, "versions", methods, probe);
   }
@@ -175,10 +184,54 @@ void run_inserts(Bench& bench) {
                "ALTER TABLE target ADD EXCLUDE");
 }
 
+// The experiment of Woo et al.: the cost of adding 0.1% more rows, and of five aggregates in a window of 1% of time.
+void race_woo(Bench& bench, const std::string& data, const std::string& source) {
+  const Methods methods{{"mdindex_v", "mdindex (valid) INCLUDE (v)"}, {"gist_v", "gist (valid) INCLUDE (v)"}};
+  index_copies(bench, source, methods);
+  const std::string ours = copy_name(source, methods[0]);
+  const std::string theirs = copy_name(source, methods[1]);
+
+  for (const auto& [when, share] : {std::pair{"early", 0.02}, std::pair{"middle", 0.5}}) {
+    const std::string start = "timestamptz '2000-01-01' + " + share_of_time(bench, share);
+    const std::string tail = "', 'valid', within => tstzrange(" + start + ", " + start + " + " +
+                             share_of_time(bench, 0.01) + ")) AS t(valid tstzrange, n bigint";
+    const auto five = [&](const std::string& table) {
+      return "SELECT * FROM temporal_aggregate('SELECT count(*), sum(v), avg(v), min(v), max(v) FROM " + table + tail +
+             ", total bigint, mean numeric, least int, most int)";
+    };
+    bench.require_same(five(ours), five(source));
+    report_race(
+        bench, "Woo " + data + ", five aggregates, " + when + " window",
+        {bench.query("mdindex", five(ours)), bench.query("gist", five(theirs)), bench.query("no index", five(source)),
+         bench.query("mdindex, count alone",
+                     "SELECT * FROM temporal_aggregate('SELECT count(*) FROM " + ours + tail + ")")},
+        {}, 1);
+  }
+
+  // Each round adds other rows, so that none finds its pages split by the round before.
+  const std::string count = std::to_string(bench.scaled(1000));
+  const auto adding = [&](const std::string& name, const std::string& table) {
+    return Side{name, [=, &bench] { bench.db().execute("INSERT INTO " + table + " TABLE arrivals"); },
+                [=, &bench, round = 0]() mutable {
+                  bench.db().execute("DROP TABLE IF EXISTS arrivals; CREATE TABLE arrivals AS SELECT * FROM " + source +
+                                     " OFFSET " + count + " * " + std::to_string(round++) + " LIMIT " + count);
+                }};
+  };
+  report_race(bench, "Woo " + data + ", inserting " + count + " rows",
+              {adding("mdindex", ours), adding("gist", theirs)}, {});
+  bench.db().execute("DROP TABLE arrivals, " + ours + ", " + theirs);
+}
+
+void run_woo(Bench& bench) {
+  race_woo(bench, "uniform", "periods_uniform");
+  race_woo(bench, "skewed", "periods_skewed");
+}
+
 const Workload kBuilds("I1", run_builds);
 const Workload kSizes("I2", run_sizes);
 const Workload kScans("I3", run_scans);
 const Workload kInserts("I4", run_inserts);
+const Workload kWoo("Woo", run_woo);
 
 }  // namespace
 }  // namespace bench

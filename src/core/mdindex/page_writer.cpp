@@ -35,7 +35,7 @@ void Frame::add(Entry entry) {
 
 Word Frame::base(int word) const {
   const Word mask = width_mask(width(word));
-  return std::min(least_[word] - std::min(least_[word], (mask - spread(word)) / 2), kMaxWord - mask);
+  return std::min(least_[word] - std::min(least_[word], (mask - spread(word)) / 8), kMaxWord - mask);
 }
 
 bool Frame::fits(int percent) const {

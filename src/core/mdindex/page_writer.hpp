@@ -16,7 +16,7 @@ class Frame {
 
   int width(int word) const { return (71 - std::countl_zero(spread(word))) / 8; }
 
-  // Leaves as much room below the least value as above the greatest, for entries to come.
+  // Leaves some room below the least value and most above the greatest, since later entries tend to be greater.
   Word base(int word) const;
 
   // Whether a leaf with these entries would be at most so full.

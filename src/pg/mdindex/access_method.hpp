@@ -60,11 +60,9 @@ inline Word address_of(const ItemPointerData& tid) {
   return Word{ItemPointerGetBlockNumberNoCheck(&tid)} * MaxOffsetNumber + ItemPointerGetOffsetNumberNoCheck(&tid) - 1;
 }
 
-inline ItemPointerData tid_of(Relation index, Word address) {
+inline void set_tid(Relation index, Word address, ItemPointerData& tid) {
   if (address / MaxOffsetNumber > MaxBlockNumber) report_damage(index, "an entry has an impossible row address");
-  ItemPointerData tid;
   ItemPointerSet(&tid, address / MaxOffsetNumber, address % MaxOffsetNumber + 1);
-  return tid;
 }
 
 }  // namespace bitemporal::mdindex

@@ -120,7 +120,8 @@ class Comparison {
     TupleTableSlot* row = table_slot_create(opened_.table, nullptr);
     int count = 0;
     for (int i = 0; i < scan.count(); ++i) {
-      ItemPointerData tid = tid_of(opened_.index, scan.sighting(i).address);
+      ItemPointerData tid;
+      set_tid(opened_.index, scan.sighting(i).address, tid);
       if (ItemPointerGetBlockNumber(&tid) >= blocks) report_damage(opened_.index, "an entry points beyond the table");
       bool again = false;
       count += table_index_fetch_tuple(fetch, &tid, snapshot_, row, &again, nullptr) ? 1 : 0;

@@ -37,7 +37,7 @@ class ScanState {
     if (descriptor_->kill_prior_tuple && next_ > 0) pg::entry([&] { dead_.push_back(scan_.sighting(next_ - 1)); });
     do {
       if (next_ == count_ && !next_leaf()) return false;
-      descriptor_->xs_heaptid = tid_of(index_, scan_.sighting(next_++).address);
+      set_tid(index_, scan_.sighting(next_++).address, descriptor_->xs_heaptid);
     } while (doubtful_ && !visible(descriptor_->xs_heaptid));
     if (descriptor_->xs_want_itup) columns_.decode(index_, scan_.entry(next_ - 1), descriptor_->xs_itup);
     return true;
@@ -51,7 +51,7 @@ class ScanState {
       buffers_.unlock(*leaf);
       for (int done = 0; done < scan_.count();) {
         const int batch = std::min<int>(tids.size(), scan_.count() - done);
-        for (int i = 0; i < batch; ++i) tids[i] = tid_of(index_, scan_.sighting(done++).address);
+        for (int i = 0; i < batch; ++i) set_tid(index_, scan_.sighting(done++).address, tids[i]);
         tbm_add_tuples(bitmap, tids.data(), batch, descriptor_->xs_recheck);
       }
       total += scan_.count();
@@ -110,7 +110,8 @@ class ScanState {
     ::Buffer map = InvalidBuffer;
     bool all = true;
     for (int i = 0; i < count_ && all; ++i) {
-      const ItemPointerData tid = tid_of(index_, scan_.sighting(i).address);
+      ItemPointerData tid;
+      set_tid(index_, scan_.sighting(i).address, tid);
       all = VM_ALL_VISIBLE(descriptor_->heapRelation, ItemPointerGetBlockNumber(&tid), &map);
     }
     if (map != InvalidBuffer) ReleaseBuffer(map);

@@ -39,7 +39,8 @@ IndexBulkDeleteResult* bulk_delete(IndexVacuumInfo* info, IndexBulkDeleteResult*
   const auto survivors = [&](std::span<const Word> addresses, Buffer<Slot>& alive) {
     pg::call([&] {
       for (std::size_t slot = 0; slot < addresses.size(); ++slot) {
-        ItemPointerData tid = tid_of(info->index, addresses[slot]);
+        ItemPointerData tid;
+        set_tid(info->index, addresses[slot], tid);
         if (!is_dead(&tid, state)) alive.push_back(slot);
       }
     });

@@ -139,16 +139,15 @@ void run_scans(Bench& bench) {
     race_probes(bench, "periods_uniform", one_period(), probe);
   }
 
-  Methods methods = two_periods();
-  methods.push_back({"spgist", "spgist (sys) INCLUDE (valid)"});
-  index_copies(bench, "versions", methods);
+  // SP-GiST takes one column only, and its build on either period of this table takes time that grows with the square.
+  index_copies(bench, "versions", two_periods());
   for (const Probe& probe : std::vector<Probe>{
            {"two instants", "valid @> at AND sys @> at + interval '1 day'", "2009-12-28", "interval '6 days'", 200},
            {"two windows",
             "valid && tstzrange(at, at + interval '30 days') AND sys <@ tstzrange(at, at + interval '90 days')",
             "2010-01-01", "interval '2500 days'", 10},
        }) {
-    race_probes(bench, "versions", methods, probe);
+    race_probes(bench, "versions", two_periods(), probe);
   }
 }
 

@@ -1,6 +1,7 @@
 // An index entry: a few words, and perhaps a payload of bytes. docs/mdindex-format.md describes the whole design.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -58,8 +59,11 @@ struct Shape {
   int words() const { return place_words() + carried; }
   int box_words() const { return 2 * address(); }
 
-  // So that any two entries fit one page.
-  std::size_t max_payload() const { return page_bytes / 3; }
+  // Any two entries must fit one leaf. That takes less than a third of a page each only where pages are small:
+  // a word costs at most 8 bytes in each record, and 41 in the leaf's fences, box and frame.
+  std::size_t max_payload() const {
+    return std::clamp(page_bytes / 2 - page_bytes / 128 - 29 * words() - 24, 0, page_bytes / 3);
+  }
 
   // The bit of the tag that marks a word as absent; none for the tag and the address.
   Word absent_bit(int word) const {

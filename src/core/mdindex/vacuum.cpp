@@ -24,11 +24,13 @@ class Compactor {
 
   std::uint64_t run() {
     // Only children of one parent can merge, so merged directories give the levels below a new chance.
-    for (bool again = true; again;) {
+    // A round for each level is enough for that; writers could keep giving cause for more.
+    for (int round = 1;; ++round) {
       sweep(0);
       const std::uint64_t before = freed_;
-      for (int level = 1; sweep(level);) ++level;
-      again = freed_ > before;
+      int level = 1;
+      while (sweep(level)) ++level;
+      if (freed_ == before || round >= level) break;
     }
     while (lower_root()) ++freed_;
     return freed_;

@@ -103,6 +103,11 @@ Columns::Columns(Relation index) : count_(IndexRelationGetNumberOfAttributes(ind
     columns_[i].null_bit = std::exchange(null_bit, null_bit << 1);
     shape_.has_payload = true;
   }
+  if (max_links(shape_) < 4 || shape_.max_payload() == 0) {
+    ereport(ERROR, errcode(ERRCODE_TOO_MANY_COLUMNS),
+            errmsg("%d columns are too many for an mdindex with pages of %d bytes", count_, BLCKSZ),
+            errhint("Index fewer columns."));
+  }
 }
 
 void Columns::add_period(Relation index, int column) {

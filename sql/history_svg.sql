@@ -22,3 +22,17 @@ SELECT count(*) FROM regexp_matches((
 
 -- As a window function it draws the history so far.
 SELECT regexp_count(bitemporal_svg(btpoint(to_timestamp(i)), 'a') OVER (ORDER BY i), '</rect>') FROM generate_series(1, 3) i;
+
+-- docs/diagram.svg is the picture that the demo draws. To renew it, write the result of TABLE staff_diagram there.
+SET timezone = 'UTC';
+\getenv source PG_ABS_SRCDIR
+\set demo :source /demo/40_history.sql
+\set picture `cat :'source'/docs/diagram.svg`
+BEGIN;
+\set ECHO none
+\o /dev/null
+\i :demo
+\o
+\set ECHO all
+SELECT svg = :'picture' || E'\n' FROM staff_diagram;
+ROLLBACK;

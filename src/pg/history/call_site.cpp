@@ -49,7 +49,8 @@ Oid packed_atoms_of(Oid function) {
 
 Datum packed_datum(AtomSpan atoms, const history::Shape& shape) {
   AtomArray::check_size(atoms);
-  return varlena_datum(keep(history::pack(atoms, shape)));
+  const std::span<char> bytes = keep(history::pack(atoms, shape));
+  return varlena_datum(bytes);
 }
 
 CallSite& CallSite::create(FmgrInfo* function) {

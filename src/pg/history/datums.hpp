@@ -10,7 +10,7 @@
 
 namespace bitemporal::pg {
 
-// Hands a vector over to the current memory context, so that the server may be called while it is in use.
+// Hands a vector over to the current memory context, so that later statements may call the server while they use it.
 template <typename T>
 std::span<T> keep(Vector<T>&& vector) {
   return *make<Vector<T>>(std::move(vector));

@@ -49,7 +49,8 @@ Datum apply_edit(FunctionCallInfo fcinfo, std::optional<history::Value> value) {
   const CallSite& site = CallSite::of(fcinfo);
   const AtomSpan atoms = site.atoms(fcinfo, 0);
   check_stamp(stamp, history::latest_stamp(atoms));
-  return site.result(fcinfo, keep(history::edit(atoms, valid, value, stamp)));
+  const AtomSpan edited = keep(history::edit(atoms, valid, value, stamp));
+  return site.result(fcinfo, edited);
 }
 
 }  // namespace
@@ -66,7 +67,8 @@ BITEMPORAL_FUNCTION(bitemporal_history_delete) { return apply_edit(fcinfo, std::
 
 BITEMPORAL_FUNCTION(bitemporal_history_slice) {
   const CallSite& site = CallSite::of(fcinfo);
-  return site.result(fcinfo, keep(history::clip(site.atoms(fcinfo, 0), box_of(PG_GETARG_DATUM(1)))));
+  const AtomSpan clipped = keep(history::clip(site.atoms(fcinfo, 0), box_of(PG_GETARG_DATUM(1))));
+  return site.result(fcinfo, clipped);
 }
 
 BITEMPORAL_FUNCTION(bitemporal_history_coalesce) {
@@ -76,7 +78,8 @@ BITEMPORAL_FUNCTION(bitemporal_history_coalesce) {
     ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION), errmsg("atom %zu of the history overlaps another", position + 1),
             errhint("Only a history that passes bta_check() can be coalesced."));
   }
-  return site.result(fcinfo, keep(history::coalesce(atoms)));
+  const AtomSpan merged = keep(history::coalesce(atoms));
+  return site.result(fcinfo, merged);
 }
 
 }  // namespace bitemporal::pg

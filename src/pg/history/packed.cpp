@@ -28,7 +28,8 @@ Datum pack_array(Datum datum) {
 
 Datum unpack_argument(FunctionCallInfo fcinfo) {
   const PackedReader reader = read_packed(PG_GETARG_DATUM(0));
-  return AtomArray::form(CallSite::of(fcinfo).packed_atom_type(), keep(reader.atoms()), reader.shape());
+  const history::AtomSpan atoms = keep(reader.atoms());
+  return AtomArray::form(CallSite::of(fcinfo).packed_atom_type(), atoms, reader.shape());
 }
 
 // Replaces each value that is not NULL with `convert(value)`, which is called once for each distinct one.
@@ -117,7 +118,8 @@ BITEMPORAL_FUNCTION(bitemporal_packed_send) {
   convert_values(atoms, [&](Value value) {
     return Value::of_bytes(bytes_of(PointerGetDatum(OidSendFunctionCall(send, type.datum_of(value)))));
   });
-  return varlena_datum(keep(history::pack(atoms, reader.shape())));
+  const std::span<char> bytes = keep(history::pack(atoms, reader.shape()));
+  return varlena_datum(bytes);
 }
 
 }  // namespace bitemporal::pg

@@ -58,7 +58,8 @@ BITEMPORAL_FUNCTION(bitemporal_svg_add) {
 
 BITEMPORAL_FUNCTION(bitemporal_svg_draw) {
   const auto* figures = reinterpret_cast<Figures*>(PG_GETARG_POINTER(0));
-  return varlena_datum(keep(history::draw_diagram(*figures, caption_of, pg_get_timezone_name(session_timezone))));
+  const std::span<char> svg = keep(history::draw_diagram(*figures, caption_of, pg_get_timezone_name(session_timezone)));
+  return varlena_datum(svg);
 }
 
 }  // namespace bitemporal::pg

@@ -7,7 +7,7 @@ namespace {
 
 double length(Tick from, Tick to) { return static_cast<double>(distance(from, to)); }
 
-// The mean of a user's curve between two of its points, by Simpson's rule, halving where two estimates differ.
+// The mean of a user's curve between two of its points, by Simpson's rule, splitting where two estimates differ.
 // It works on the fraction of the way from the first value to the last, which cannot overflow.
 class Quadrature {
  public:
@@ -22,10 +22,15 @@ class Quadrature {
   }
 
  private:
-  Sample middle(Sample a, Sample b) const {
-    const Tick time = halfway(a.time, b.time);
+  // Evenly spaced points on a flight of even steps lie on a straight line, and the two estimates would agree on the
+  // wrong area. No regular pattern lines up with the golden section.
+  static constexpr double kSplit = 0.3819660112501051;
+
+  Sample point(Tick time) const {
     return {time, std::clamp(fraction_of_way(from_.value, to_.value, segment_.at(time)), 0.0, 1.0)};
   }
+
+  Sample middle(Sample a, Sample b) const { return point(halfway(a.time, b.time)); }
 
   // The area under the parabola through three points. Ticks are whole, so the middle one may be off centre.
   static double simpson(Sample a, Sample m, Sample b) {
@@ -39,11 +44,12 @@ class Quadrature {
 
   double area(Sample a, Sample m, Sample b) const {
     if (distance(a.time, b.time) <= 2) return simpson(a, m, b);
-    const Sample left = middle(a, m);
-    const Sample right = middle(m, b);
-    const double finer = simpson(a, left, m) + simpson(m, right, b);
+    const Sample split = point(advance(a.time, static_cast<std::uint64_t>(kSplit * length(a.time, b.time))));
+    const Sample left = middle(a, split);
+    const Sample right = middle(split, b);
+    const double finer = simpson(a, left, split) + simpson(split, right, b);
     if (std::abs(finer - simpson(a, m, b)) <= 1e-9 * length(from_.time, to_.time)) return finer;
-    return area(a, left, m) + area(m, right, b);
+    return area(a, left, split) + area(split, right, b);
   }
 
   const Segment& segment_;

@@ -4,6 +4,7 @@
 #include "pg/support/guard.hpp"
 
 extern "C" {
+#include "access/xact.h"
 #include "catalog/namespace.h"
 #include "catalog/objectaccess.h"
 #include "catalog/pg_proc.h"
@@ -29,8 +30,24 @@ constexpr const char* kSignature = "(t timestamptz, times timestamptz[], vals fl
 class FunctionCurve final : public sequence::CustomCurve {
  public:
   explicit FunctionCurve(Oid function)
-      : scratch_(AllocSetContextCreate(CurrentMemoryContext, "timeseq interpolation", ALLOCSET_DEFAULT_SIZES)) {
+      : scratch_(AllocSetContextCreate(CurrentMemoryContext, "timeseq interpolation call", ALLOCSET_DEFAULT_SIZES)) {
     fmgr_info(function, &function_);
+  }
+
+  // The curve that `caller` keeps from row to row, as a function in SQL is parsed and planned anew for each FmgrInfo.
+  // PL/pgSQL keeps `caller` across commands, and any of those may replace the function.
+  static FunctionCurve* kept_by(FmgrInfo* caller, Oid function) {
+    if (auto* kept = static_cast<FunctionCurve*>(caller->fn_extra)) {
+      if (kept->function_.fn_oid == function && kept->command_ == GetCurrentCommandId(false)) return kept;
+      caller->fn_extra = nullptr;
+      MemoryContextDelete(kept->function_.fn_mcxt);
+    }
+    MemoryContext before =
+        MemoryContextSwitchTo(AllocSetContextCreate(caller->fn_mcxt, "timeseq interpolation", ALLOCSET_SMALL_SIZES));
+    auto* curve = make<FunctionCurve>(function);
+    MemoryContextSwitchTo(before);
+    caller->fn_extra = curve;
+    return curve;
   }
 
   double value(Tick time, std::span<const Sample> around) override {
@@ -64,6 +81,7 @@ class FunctionCurve final : public sequence::CustomCurve {
 
   MemoryContext scratch_;
   FmgrInfo function_{};
+  CommandId command_ = GetCurrentCommandId(false);
 };
 
 // The parts of a function's name, or NIL if it cannot be one.
@@ -112,7 +130,10 @@ Interpolation interpolation_argument(FunctionCallInfo fcinfo, int position) {
   if (pg_strcasecmp(name, "discrete") == 0) return {Interpolation::kDiscrete};
   const Oid function = find_function(name);
   require_execute(function);
-  return {Interpolation::kCustom, make<FunctionCurve>(function)};
+  // The fn_extra of a set-returning function is taken.
+  FmgrInfo* caller = fcinfo->flinfo;
+  return {Interpolation::kCustom,
+          caller->fn_retset ? make<FunctionCurve>(function) : FunctionCurve::kept_by(caller, function)};
 }
 
 }  // namespace bitemporal::pg

@@ -6,7 +6,8 @@
 namespace bitemporal::pg {
 
 // The interpolation that a text argument names. A user's function is found on the caller's search path and runs with
-// the caller's rights. The result lives as long as the current memory context.
+// the caller's rights. For a set-returning function the result lives as long as the current memory context. For any
+// other it is kept in fn_extra, and is valid until the next call.
 sequence::Interpolation interpolation_argument(FunctionCallInfo fcinfo, int position);
 
 }  // namespace bitemporal::pg

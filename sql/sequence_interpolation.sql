@@ -12,6 +12,29 @@ SELECT value_at(:ramp, '2024-01-01 00:30', '"Ease in"'),
 SELECT get_time_intervals(:ramp, '>=', 25, '"Ease in"');
 SELECT get_time_stamps(:ramp, '=', 25, '"Ease in"', backward => true);
 
+-- A flight of n even steps from 0 to 100 averages 50 - 50 / n, though evenly spaced points on it lie on a line.
+CREATE FUNCTION stairs(t timestamptz, times timestamptz[], vals float8[]) RETURNS float8 LANGUAGE sql IMMUTABLE
+  RETURN 100 * floor(vals[3] * date_part('epoch', t - times[1]) / 3600) / vals[3];
+SELECT n, round(time_weighted_avg(format('{0@2024-01-01 00:00, 100@2024-01-01 01:00, %s@2024-01-01 02:00}', n)::timeseq,
+                                  'stairs', '(,2024-01-01 01:00)')::numeric, 4) AS avg
+FROM unnest('{1,2,4,5,8,20}'::int[]) n;
+
+-- Each row may name another function, and a function that is replaced takes effect at once.
+CREATE FUNCTION level(timestamptz, timestamptz[], float8[]) RETURNS float8 RETURN 1;
+SELECT name, value_at(:ramp, '2024-01-01 00:30', name)
+FROM unnest(ARRAY['level', 'level', '"Ease in"', 'step', 'level']) name;
+DO $$
+BEGIN
+  FOR height IN 2..3 LOOP
+    EXECUTE format('CREATE OR REPLACE FUNCTION level(timestamptz, timestamptz[], float8[]) RETURNS float8 RETURN %s', height);
+    RAISE NOTICE '%', value_at('{0@2024-01-01, 9@2024-01-03}', '2024-01-02', 'level');
+  END LOOP;
+END $$;
+
+-- Only the calls that can name no function are immutable and safe in parallel.
+SELECT oid::regprocedure AS call, provolatile, proparallel FROM pg_proc
+WHERE proname IN ('value_at', 'time_weighted_avg') AND proargtypes[0] = 'timeseq'::regtype ORDER BY proname, pronargs;
+
 -- It gets two samples on each side, or as many as there are with data. It is not asked at a sample, between equal
 -- samples, or next to a gap.
 CREATE FUNCTION tell(t timestamptz, times timestamptz[], vals float8[]) RETURNS float8 LANGUAGE plpgsql AS $$

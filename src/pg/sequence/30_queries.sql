@@ -1,5 +1,6 @@
 -- Queries on a sequence as a curve. An interpolation may name any function on the search path, so the calls that take
--- one are neither immutable nor safe in parallel.
+-- one are neither immutable nor safe in parallel. A support function could not lift that for the built-in names: the
+-- planner looks for unsafe functions before it simplifies any call.
 
 CREATE FUNCTION value_at(seq timeseq, t timestamptz) RETURNS float8
   AS 'MODULE_PATHNAME', 'bitemporal_timeseq_value_at' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
@@ -32,7 +33,12 @@ CREATE FUNCTION anchor_states(seq timeseq, v float8) RETURNS SETOF bigint
 COMMENT ON FUNCTION anchor_states(timeseq, float8)
   IS 'the positions, from 1, of the segments with lesser end <= v < greater end';
 
-CREATE FUNCTION time_weighted_avg(seq timeseq, interpolation text = 'linear', within tstzrange = NULL) RETURNS float8
-  AS 'MODULE_PATHNAME', 'bitemporal_timeseq_time_weighted_avg' LANGUAGE C STABLE PARALLEL UNSAFE;
+CREATE FUNCTION time_weighted_avg(seq timeseq, within tstzrange = NULL) RETURNS float8
+  AS 'MODULE_PATHNAME', 'bitemporal_timeseq_time_weighted_avg' LANGUAGE C IMMUTABLE PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION time_weighted_avg(timeseq, tstzrange)
+  IS 'the average over the time in which there is data, by linear interpolation';
+
+CREATE FUNCTION time_weighted_avg(seq timeseq, interpolation text, within tstzrange = NULL) RETURNS float8
+  AS 'MODULE_PATHNAME', 'bitemporal_timeseq_time_weighted_avg' LANGUAGE C STABLE PARALLEL UNSAFE COST 100;
 COMMENT ON FUNCTION time_weighted_avg(timeseq, text, tstzrange) IS 'the average over the time in which there is data';
 

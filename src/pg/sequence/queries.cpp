@@ -89,8 +89,8 @@ BITEMPORAL_FUNCTION(bitemporal_timeseq_value_at) {
 
 BITEMPORAL_FUNCTION(bitemporal_timeseq_time_weighted_avg) {
   if (PG_ARGISNULL(0)) PG_RETURN_NULL();
-  const Interpolation interpolation = interpolation_argument(fcinfo, 1);
-  const Period within = within_argument(fcinfo, 2);
+  const Interpolation interpolation = PG_NARGS() > 2 ? interpolation_argument(fcinfo, 1) : Interpolation();
+  const Period within = within_argument(fcinfo, PG_NARGS() - 1);
   Timeseq seq(PG_GETARG_DATUM(0));
   return value_or_null(fcinfo, sequence::time_weighted_average(seq.samples, interpolation, within));
 }

@@ -14,14 +14,14 @@ struct Form {
 constexpr std::array<Form, 4> kForms{
     {{"one_level", "one\\_level"}, {"two_levels", "two\\_levels"}, {"packed", "packed"}, {"tables", "tuple\\_%"}}};
 
-// The paper's arguments.
+// The paper's arguments, with half-open periods.
 constexpr std::array kArguments{
     "('DEP_ID22', 100000)",
-    "('[2008-01-01,2012-01-01]')",
-    "('Employee 7', '[2010-01-01,2012-12-12]')",
+    "('[2008-01-01,2012-01-01)')",
+    "('Employee 7', '[2010-01-01,2012-12-12)')",
     "('DEP_ID11', '2011-11-11')",
-    "('Employee 7', '[2008-03-03,2008-06-06]', '[2008-01-03,2008-08-06]')",
-    "('[2012-01-01,2012-03-03]', '2012-06-06')",
+    "('Employee 7', '[2008-03-03,2008-06-06)', '[2008-01-03,2008-08-06)')",
+    "('[2012-01-01,2012-03-03)', '2012-06-06')",
     "()",
 };
 

@@ -99,7 +99,7 @@ void race_probes(Bench& bench, const std::string& source, const Methods& methods
   bench.db().execute("DROP TABLE IF EXISTS probes; CREATE TABLE probes AS SELECT timestamptz '" + probe.from + "' + " +
                      probe.spread + " * (n * 157 % " + count + ") / " + count + " AS at FROM generate_series(1, " +
                      count + ") n");
-  for (const bool bitmap : {false, true}) {
+  const auto race_kind = [&](bool bitmap) {
     bench.db().execute(std::string("SET enable_seqscan = off; SET enable_bitmapscan = ") + (bitmap ? "on" : "off") +
                        "; SET enable_indexscan = " + (bitmap ? "off" : "on"));
     const auto query = [&](const Method& method) {
@@ -115,7 +115,9 @@ void race_probes(Bench& bench, const std::string& source, const Methods& methods
     report_race(bench,
                 "I3 " + probe.name + ", " + count + " of " + rows + " rows, " + (bitmap ? "bitmap" : "index-only"),
                 sides, probe.target);
-  }
+  };
+  race_kind(false);
+  race_kind(true);
   bench.db().execute("RESET enable_seqscan; RESET enable_bitmapscan; RESET enable_indexscan");
 }
 
@@ -190,7 +192,7 @@ void race_woo(Bench& bench, const std::string& data, const std::string& source) 
   const std::string ours = copy_name(source, methods[0]);
   const std::string theirs = copy_name(source, methods[1]);
 
-  for (const auto& [when, share] : {std::pair{"early", 0.02}, std::pair{"middle", 0.5}}) {
+  const auto race_window = [&](const std::string& when, double share) {
     const std::string start = "timestamptz '2000-01-01' + " + share_of_time(bench, share);
     const std::string tail = "', 'valid', within => tstzrange(" + start + ", " + start + " + " +
                              share_of_time(bench, 0.01) + ")) AS t(valid tstzrange, n bigint";
@@ -205,7 +207,9 @@ void race_woo(Bench& bench, const std::string& data, const std::string& source) 
          bench.query("mdindex, count alone",
                      "SELECT * FROM temporal_aggregate('SELECT count(*) FROM " + ours + tail + ")")},
         {}, 1);
-  }
+  };
+  race_window("early", 0.02);
+  race_window("middle", 0.5);
 
   // Each round adds other rows, so that none finds its pages split by the round before.
   const std::string count = std::to_string(bench.scaled(1000));

@@ -88,6 +88,13 @@ void commit_in_place(std::initializer_list<Change> changes, bool logged) {
   END_CRIT_SECTION();
 }
 
+// The server itself reports a bad checksum or page header, naming only the file.
+void advise_reindex(void* index) {
+  if (geterrcode() != ERRCODE_DATA_CORRUPTED) return;
+  errhint("Please REINDEX it.");
+  errcontext("reading index \"%s\"", RelationGetRelationName(static_cast<Relation>(index)));
+}
+
 }  // namespace
 
 Buffers::Buffers(Relation index, Options options)
@@ -100,7 +107,11 @@ LockedPage Buffers::page_in(::Buffer buffer) {
 }
 
 ::Buffer Buffers::read(BlockId block) const {
-  return ReadBufferExtended(index_, options_.fork, block, RBM_NORMAL, options_.ring);
+  ErrorContextCallback context{error_context_stack, advise_reindex, index_};
+  error_context_stack = &context;
+  const ::Buffer buffer = ReadBufferExtended(index_, options_.fork, block, RBM_NORMAL, options_.ring);
+  error_context_stack = context.previous;
+  return buffer;
 }
 
 // The file never shrinks, so its size is asked for only when a link points beyond what is known.

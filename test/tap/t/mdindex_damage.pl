@@ -19,6 +19,7 @@ my %damages = (
 	far_link => [ 0, $body, pack('Q', 70000), qr/block 70000 is needed, but lies beyond the end/ ],
 	self_link => [ 0, $body, pack('Q', 0), qr/block 0 links to itself/ ],
 	zeroed => [ 2, 0, "\0" x 8192, qr/block 2 is not a page of an mdindex/ ],
+	garbage => [ 1, 0, "\x55" x 8192, undef ],
 	root => [ 0, $header, "\x55" x 8000, qr/block 0 is not a page of an mdindex/ ]);
 
 my %files;
@@ -45,7 +46,11 @@ $node->start;
 for my $name (sort keys %damages)
 {
 	my $scan = "SELECT count(n) FROM t_$name WHERE valid && '(,)'";
-	my $report = qr/XX002: index "i_$name" is damaged: [^\n]*$damages{$name}[3].*HINT:  Please REINDEX it/s;
+	my $problem = $damages{$name}[3];
+	my $report =
+	  $problem
+	  ? qr/XX002: index "i_$name" is damaged: [^\n]*$problem.*HINT:  Please REINDEX it/s
+	  : qr/XX001: invalid page.*HINT:  Please REINDEX it.*reading index "i_$name"/s;
 	like(error_of($node, $scan), $report, "$name: a scan reports it");
 	like(error_of($node, "SELECT mdindex_check('i_$name')"), $report, "$name: mdindex_check reports it");
 	is($node->safe_psql('postgres', "REINDEX INDEX i_$name; $scan"), 3000, "$name: REINDEX mends it");

@@ -12,6 +12,7 @@ enum class Fault {
   kInvalidBinary,
   kOutOfRange,
   kLimitExceeded,
+  kWrongState,
   kCorruptData,
   kCorruptIndex,
   kInternal,

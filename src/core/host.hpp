@@ -9,6 +9,7 @@ namespace bitemporal::host {
 struct Arena;
 
 Arena* current_arena();
+void set_current_arena(Arena* arena) noexcept;
 
 // Memory aligned to 8 bytes. Throws std::bad_alloc.
 void* allocate(Arena* arena, std::size_t bytes);

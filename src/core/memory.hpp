@@ -20,6 +20,7 @@ class Allocator {
   using propagate_on_container_swap = std::true_type;
 
   Allocator() : arena_(host::current_arena()) {}
+  explicit Allocator(host::Arena* arena) : arena_(arena) {}
   template <typename U>
   Allocator(const Allocator<U>& other) : arena_(other.arena()) {}
 
@@ -55,6 +56,17 @@ class UninitializedAllocator : public Allocator<T> {
 
 template <typename T>
 using Buffer = std::vector<T, UninitializedAllocator<T>>;
+
+// Makes another arena the current one for a while.
+class ArenaScope {
+ public:
+  explicit ArenaScope(host::Arena* arena) { host::set_current_arena(arena); }
+  ArenaScope(const ArenaScope&) = delete;
+  ~ArenaScope() { host::set_current_arena(previous_); }
+
+ private:
+  host::Arena* previous_ = host::current_arena();
+};
 
 // An object that lives as long as the current arena. Its destructor never runs, so it may own arena memory only.
 template <typename T, typename... Arguments>

@@ -3,7 +3,12 @@
 
 #include <cstdint>
 
+#include "core/host.hpp"
+
 namespace bitemporal::test {
+
+// An arena whose memory need not be released, as after an error in the server.
+host::Arena* leaky_arena();
 
 struct Interrupted {};
 

@@ -29,10 +29,11 @@ void make_size(Buffer<T>& buffer, std::size_t size) {
 
 }  // namespace
 
-EndPointSorter::EndPointSorter(const RowShape& shape, std::size_t budget, TempFile& file)
+EndPointSorter::EndPointSorter(const RowShape& shape, std::size_t budget, TempFile& file, Orders orders)
     : shape_(shape),
       width_(shape.width()),
       budget_(budget),
+      orders_(orders),
       writer_(shape, file, buffer_words(budget / 16)),
       starts_(shape, file, kFirstWord),
       ends_(shape, file, kLastWord) {}
@@ -75,6 +76,7 @@ void EndPointSorter::keep_blobs(Word* row) {
 }
 
 void EndPointSorter::sort(Cursor& cursor) {
+  if (&cursor == &ends_ && orders_ == Orders::kStartsOnly) return;
   const Word* rows = rows_.data();
   const std::size_t width = width_;
   const RowWord word = cursor.key_;

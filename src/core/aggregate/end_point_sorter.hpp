@@ -50,8 +50,10 @@ class EndPointSorter {
     RunMerger merger_;
   };
 
+  enum class Orders { kBoth, kStartsOnly };
+
   // Group numbers must be below 2^31. `file` is touched only if the rows do not fit into `budget` bytes.
-  EndPointSorter(const RowShape& shape, std::size_t budget, TempFile& file);
+  EndPointSorter(const RowShape& shape, std::size_t budget, TempFile& file, Orders orders = Orders::kBoth);
 
   // An estimate of the number of rows, which saves moving them as they grow.
   void expect(double rows);
@@ -87,6 +89,7 @@ class EndPointSorter {
   const RowShape& shape_;
   std::size_t width_;
   std::size_t budget_;
+  Orders orders_;
   Buffer<Word> rows_;
   std::size_t count_ = 0;
   std::size_t capacity_ = 0;

@@ -23,12 +23,13 @@ Disorder measure(Reader& reader, const PeriodType& type) {
   auto* shape = make<RowShape>();
   const std::uint32_t arrival = shape->add_word();
   auto* file = make<SpillFile>();
-  auto* sorter = make<EndPointSorter>(*shape, static_cast<std::size_t>(work_mem) * 1024, *file);
+  auto* sorter = make<EndPointSorter>(*shape, static_cast<std::size_t>(work_mem) * 1024, *file,
+                                      EndPointSorter::Orders::kStartsOnly);
   Word row[kHeaderWords + 1] = {};
   read_rows(reader, [&](Columns input) {
     const Period period = period_at(input, 0, type);
     if (period.empty()) return;
-    set_period(row, {period.first, kLastTick});  // with no end, so that only the starts are sorted
+    set_period(row, period);
     sorter->add(row);
     ++row[arrival];
   });

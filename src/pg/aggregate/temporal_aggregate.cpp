@@ -64,7 +64,7 @@ Datum temporal_aggregate(FunctionCallInfo fcinfo) {
   const int period_column = list_length(timeline->input_columns());
   Reader reader(query.input(lappend(timeline->input_columns(), over.expression), overlap_filters(over, within)),
                 query.text(), query.parameters(), PG_ARGISNULL(kK) ? Reader::Order::kAny : Reader::Order::kPhysical);
-  timeline->expect(reader.plan()->planTree->plan_rows);
+  timeline->expect(reader.estimated_rows());
   read_rows(reader, [&](Columns row) {
     const Period period = period_at(row, period_column, type);
     if (period.overlaps(within)) timeline->add(period, row);

@@ -39,28 +39,32 @@ void as_reader(Reader::Order order, std::initializer_list<const char*> settings,
   AtEOXact_GUC(true, level);
 }
 
-PlannedStmt* plan_query(Query* query, const char* text, ParamListInfo parameters, Reader::Order order) {
-  Query* rewritten = linitial_node(Query, QueryRewrite(query));
-  const int options = order == Reader::Order::kAny ? CURSOR_OPT_PARALLEL_OK : 0;
+}  // namespace
+
+PlannedStmt* Reader::plan(Query* query, const char* text, ParamListInfo parameters, Order order) {
   PlannedStmt* plan = nullptr;
-  // An index scan would bring its own order; a bitmap scan keeps the table's.
-  as_reader(has_ordered_subquery(rewritten) ? Reader::Order::kAny : order, {"enable_indexscan", "enable_indexonlyscan"},
-            [&] { plan = pg_plan_query(rewritten, text, options, parameters); });
+  with_positions_in(text, [&] {
+    Query* rewritten = linitial_node(Query, QueryRewrite(query));
+    const int options = order == Order::kAny ? CURSOR_OPT_PARALLEL_OK : 0;
+    // An index scan would bring its own order; a bitmap scan keeps the table's.
+    as_reader(has_ordered_subquery(rewritten) ? Order::kSerial : order, {"enable_indexscan", "enable_indexonlyscan"},
+              [&] { plan = pg_plan_query(rewritten, text, options, parameters); });
+  });
   return plan;
 }
 
-}  // namespace
+Reader::Reader(Query* query, const char* text, ParamListInfo parameters, Order order)
+    : Reader(plan(query, text, parameters, order), text, parameters, order) {}
 
-Reader::Reader(Query* query, const char* text, ParamListInfo parameters, Order order) : order_(order) {
-  with_positions_in(text, [&] {
-    execution_ = CreateQueryDesc(plan_query(query, text, parameters, order), text, GetActiveSnapshot(), InvalidSnapshot,
-                                 None_Receiver, parameters, nullptr, 0);
-    // A SELECT fires no triggers, and a query level for them must not outlast the call that opened it.
-    without_writes([&] { ExecutorStart(execution_, EXEC_FLAG_SKIP_TRIGGERS); });
-  });
+Reader::Reader(PlannedStmt* plan, const char* text, ParamListInfo parameters, Order order)
+    : execution_(
+          CreateQueryDesc(plan, text, GetActiveSnapshot(), InvalidSnapshot, None_Receiver, parameters, nullptr, 0)),
+      order_(order) {
+  // A SELECT fires no triggers, and a query level for them must not outlast the call that opened it.
+  without_writes([&] { ExecutorStart(execution_, EXEC_FLAG_SKIP_TRIGGERS); });
 }
 
-bool Reader::run(uint64 limit, void (*visit)(void*, TupleTableSlot*), void* closure) {
+void Reader::run(void (*visit)(void*, TupleTableSlot*), void* closure) {
   Receiver receiver{*None_Receiver, visit, closure, CurrentMemoryContext};
   receiver.base.receiveSlot = [](TupleTableSlot* row, DestReceiver* base) {
     auto* self = reinterpret_cast<Receiver*>(base);
@@ -74,14 +78,13 @@ bool Reader::run(uint64 limit, void (*visit)(void*, TupleTableSlot*), void* clos
   PushActiveSnapshot(execution_->snapshot);
   as_reader(order_, {"synchronize_seqscans"}, [&] {
 #if PG_VERSION_NUM >= 180000
-    ExecutorRun(execution_, ForwardScanDirection, limit);
+    ExecutorRun(execution_, ForwardScanDirection, 0);
 #else
-    ExecutorRun(execution_, ForwardScanDirection, limit, limit == 0);
+    ExecutorRun(execution_, ForwardScanDirection, 0, true);
 #endif
   });
   PopActiveSnapshot();
   execution_->dest = None_Receiver;
-  return limit != 0 && execution_->estate->es_processed == limit;
 }
 
 void Reader::close() {

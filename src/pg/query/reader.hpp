@@ -27,7 +27,7 @@ void without_writes(Body body) {
 class Reader {
  public:
   enum class Order {
-    kAny,       // the plan may be parallel; read with read_all() only
+    kAny,       // the plan may be parallel
     kSerial,    // no part of the plan is parallel
     kPhysical,  // that of an ordered subquery; without one, tables are scanned serially from their first page
   };
@@ -35,21 +35,18 @@ class Reader {
   // Rewrites, plans and starts an analysed SELECT, which it may change.
   Reader(Query* query, const char* text, ParamListInfo parameters, Order order = Order::kAny);
 
+  // The two halves of that, for a plan that is used more than once. Its relations must be locked.
+  static PlannedStmt* plan(Query* query, const char* text, ParamListInfo parameters, Order order);
+  Reader(PlannedStmt* plan, const char* text, ParamListInfo parameters, Order order);
+
   // Calls `visit(TupleTableSlot*)` for each row, with all columns of the slot valid.
   template <typename Visit>
   void read_all(Visit visit) {
-    read_some(0, visit);
-  }
-
-  // As read_all(), for the next `limit` rows. Returns whether more may follow.
-  template <typename Visit>
-  bool read_some(uint64 limit, Visit visit) {
-    return run(
-        limit, [](void* closure, TupleTableSlot* row) { (*static_cast<Visit*>(closure))(row); }, &visit);
+    run([](void* closure, TupleTableSlot* row) { (*static_cast<Visit*>(closure))(row); }, &visit);
   }
 
   TupleDesc columns() const { return execution_->tupDesc; }
-  PlannedStmt* plan() const { return execution_->plannedstmt; }
+  double estimated_rows() const { return execution_->plannedstmt->planTree->plan_rows; }
   PlanState* plan_state() const { return execution_->planstate; }
 
   void close();
@@ -62,7 +59,7 @@ class Reader {
     MemoryContext context;
   };
 
-  bool run(uint64 limit, void (*visit)(void*, TupleTableSlot*), void* closure);
+  void run(void (*visit)(void*, TupleTableSlot*), void* closure);
 
   QueryDesc* execution_;
   Order order_;

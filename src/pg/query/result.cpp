@@ -89,20 +89,23 @@ TupleDesc ResultColumns::check(FunctionCallInfo fcinfo) const {
   return wanted;
 }
 
-Datum return_rows(FunctionCallInfo fcinfo, TupleDesc columns, RowSource* source) {
-  if (hand_to_streaming_scan(fcinfo, source)) return 0;
-
+Tuplestorestate* start_materializing(FunctionCallInfo fcinfo, TupleDesc columns) {
   ReturnSetInfo* request = set_request(fcinfo);
   MemoryContext caller = MemoryContextSwitchTo(request->econtext->ecxt_per_query_memory);
   request->returnMode = SFRM_Materialize;
   request->setDesc = CreateTupleDescCopy(columns);
   request->setResult = tuplestore_begin_heap((request->allowedModes & SFRM_Materialize_Random) != 0, false, work_mem);
   MemoryContextSwitchTo(caller);
+  return request->setResult;
+}
 
+Datum return_rows(FunctionCallInfo fcinfo, TupleDesc columns, RowSource* source) {
+  if (hand_to_streaming_scan(fcinfo, source)) return 0;
+  Tuplestorestate* rows = start_materializing(fcinfo, columns);
   const Columns row = Columns::allocate(columns->natts);
   while (source->next(row)) {
     CHECK_FOR_INTERRUPTS();
-    tuplestore_putvalues(request->setResult, columns, row.values, row.nulls);
+    tuplestore_putvalues(rows, columns, row.values, row.nulls);
   }
   source->close();
   return 0;

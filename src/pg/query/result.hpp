@@ -39,6 +39,9 @@ class ResultColumns {
   Vector<Column> columns_;
 };
 
+// Makes the function's result an empty tuplestore, for it to fill.
+Tuplestorestate* start_materializing(FunctionCallInfo fcinfo, TupleDesc columns);
+
 // Hands the rows to the caller: as they are needed if it is a streaming scan, else all at once.
 Datum return_rows(FunctionCallInfo fcinfo, TupleDesc columns, RowSource* source);
 

@@ -1,5 +1,6 @@
 #include "pg/query/timed_query.hpp"
 
+#include "core/memory.hpp"
 #include "pg/query/nodes.hpp"
 #include "pg/query/outer_joins.hpp"
 
@@ -119,6 +120,16 @@ TimeExpression TimedQuery::add_time(const char* text, const char* argument) {
   return {as_expr(expression), &type, column_name(raw)};
 }
 
+TimedQuery* TimedQuery::copy() const {
+  auto* copy = make<TimedQuery>(*this);
+  copy->text_ = pstrdup(text_);
+  copy->scope_ = nullptr;
+  copy->types_ = {};
+  copy->query_ = copy_node(query_);
+  copy->parameters_ = copyParamList(parameters_);
+  return copy;
+}
+
 Query* TimedQuery::input(List* columns, List* filters) const {
   Query* input = copy_node(query_);
   input->targetList = target_list(columns);
@@ -136,6 +147,7 @@ Query* TimedQuery::input(List* columns, List* filters) const {
 
 List* overlap_filters(const TimeExpression& time, Period period) {
   List* filters = NIL;
+  if (period.first < time.type->min_tick()) period.first = kFirstTick;
   if (period == Period::all() || contain_volatile_functions(as_node(time.expression))) return filters;
   add_overlap_filters(time.expression,
                       makeConst(time.type->range_type(), -1, InvalidOid, -1, time.type->make(period), false, false),

@@ -23,6 +23,9 @@ class TimedQuery {
   // Call it after the last add_time(), since those expressions may use parameters too.
   void bind(ArrayType* values) { parameters_ = bind_parameters(types_, values); }
 
+  // A copy in the current memory context, to which no time can be added.
+  TimedQuery* copy() const;
+
   const char* text() const { return text_; }
   Query* query() const { return query_; }
   ParamListInfo parameters() const { return parameters_; }

@@ -35,6 +35,8 @@ int sqlstate_of(Fault fault) {
       return ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE;
     case Fault::kLimitExceeded:
       return ERRCODE_PROGRAM_LIMIT_EXCEEDED;
+    case Fault::kWrongState:
+      return ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE;
     case Fault::kCorruptData:
       return ERRCODE_DATA_CORRUPTED;
     case Fault::kCorruptIndex:

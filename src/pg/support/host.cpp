@@ -29,6 +29,8 @@ void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size
 
 Arena* current_arena() { return reinterpret_cast<Arena*>(CurrentMemoryContext); }
 
+void set_current_arena(Arena* arena) noexcept { MemoryContextSwitchTo(reinterpret_cast<MemoryContext>(arena)); }
+
 void* allocate(Arena* arena, std::size_t bytes) {
   // With the size checked and these flags, the server raises no error.
   if (!AllocHugeSizeIsValid(bytes)) throw std::bad_alloc();

@@ -18,6 +18,9 @@ class RowLayout {
   // The word that holds a number which tells rows apart. Rows have one only once it has been asked for.
   std::uint32_t id_word();
 
+  // A word that the caller fills in.
+  std::uint32_t add_word() { return shape_.add_word(); }
+
   const RowShape& shape() const { return shape_; }
   List* expressions() const { return expressions_; }
 

@@ -2,16 +2,16 @@
 # The targets in SCRIPTED set up all they need, so they work where PGXS is still missing.
 
 SOURCE := $(patsubst %/,%,$(dir $(firstword $(MAKEFILE_LIST))))
-SCRIPTED = demo psql test lint bench
+SCRIPTED = demo psql test test-versions lint fuzz bench dist
 
 ifneq ($(filter $(SCRIPTED),$(MAKECMDGOALS)),)
 
 .PHONY: $(SCRIPTED)
 .NOTPARALLEL:
-demo psql lint:
+demo psql test-versions lint dist:
 	@$(SOURCE)/scripts/$@
-test:
-	@$(SOURCE)/scripts/test $(ONLY)
+test fuzz:
+	@set -f; $(SOURCE)/scripts/$@ $(ONLY)
 bench:
 	@$(SOURCE)/scripts/bench $(if $(SCALE),--scale $(SCALE)) $(ONLY)
 
@@ -29,6 +29,7 @@ OBJS := $(patsubst %.cpp,%.o,$(call files,src/core/*.cpp src/core/*/*.cpp src/pg
 FEATURES = support query table aggregate window history gist sequence mdindex
 DECLARATIONS := $(foreach feature,$(FEATURES),$(call files,src/pg/$(feature)/*.sql))
 DATA_built = bitemporal--$(EXTVERSION).sql
+DATA := $(call files,upgrades/bitemporal--*--*.sql)
 
 REGRESS := $(basename $(notdir $(call files,sql/*.sql)))
 REGRESS_OPTS = --load-extension=bitemporal --encoding=UTF8 --no-locale

@@ -8,3 +8,12 @@ WHERE d.deptype = 'e'
 ORDER BY 1;
 
 SELECT extversion FROM pg_extension WHERE extname = 'bitemporal';
+
+-- What runs a caller's SQL, or keeps state in the connection, must be neither immutable nor parallel safe.
+-- What takes "internal" cannot be called from SQL.
+SELECT DISTINCT proname, provolatile, proparallel
+FROM pg_proc p JOIN pg_depend d ON (d.classid, d.objid, d.deptype) = ('pg_proc'::regclass, p.oid, 'e')
+  JOIN pg_extension e ON e.oid = d.refobjid AND e.extname = 'bitemporal'
+WHERE (provolatile = 'v' OR proparallel <> 's') AND NOT 'internal'::regtype = ANY (proargtypes)
+  AND prorettype NOT IN ('trigger'::regtype, 'event_trigger'::regtype)
+ORDER BY 1, 2, 3;

@@ -3,6 +3,9 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 
+# The folder of the public data sets that some tests and benchmarks read in place.
+export BITEMPORAL_DATA=${BITEMPORAL_DATA:-$root/../shared/data}
+
 say() { printf '== %s\n' "$*" >&2; }
 die() {
   printf 'error: %s\n' "$*" >&2

@@ -86,6 +86,3 @@ start_server() {
   )
   export PGHOST=$run PGPORT=5432 PGUSER=postgres PGDATABASE=postgres
 }
-
-# The folder of the public data sets that some tests and benchmarks read in place.
-export BITEMPORAL_DATA=${BITEMPORAL_DATA:-$root/../shared/data}

@@ -1,5 +1,5 @@
 // What a table and its history must be like. These are checked on enabling, and again after a change of schema.
-// Each raises an error with a hint, and needs as_role().
+// Each raises an error with a hint. The last four need as_role().
 #pragma once
 
 #include "pg/table/sql.hpp"

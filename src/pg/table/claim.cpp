@@ -1,6 +1,7 @@
 #include "pg/table/claim.hpp"
 
 #include "pg/support/startup.hpp"
+#include "pg/table/triggers.hpp"
 
 extern "C" {
 #include "access/htup_details.h"
@@ -73,11 +74,12 @@ void Claim::unlock_gaps() {
 
 bool Claim::wants_keys() const { return keys_left() > 0 || idle_key_; }
 
-void Claim::lock_key(uint64 hash) {
+bool Claim::lock_key(const Leaf& leaf, const Key& key) {
+  const uint64 hash = hash_key(leaf.layout(), RelationGetDescr(leaf.relation()), key);
   const LOCKTAG tag = tag_of(table_, static_cast<uint32>(hash), static_cast<uint16>(hash >> 32) | kKeyMark);
-  if (idle_key_ && memcmp(&*idle_key_, &tag, sizeof tag) == 0) return;
+  if (idle_key_ && memcmp(&*idle_key_, &tag, sizeof tag) == 0) return false;
   idle_key_.reset();
-  if (keys_left() <= 0) return;
+  if (keys_left() <= 0) return false;
   LockAcquireResult result = LockAcquire(&tag, ExclusiveLock, false, true);
   if (result == LOCKACQUIRE_NOT_AVAIL) {
     go_stale();
@@ -89,6 +91,7 @@ void Claim::lock_key(uint64 hash) {
   } else {
     LockRelease(&tag, ExclusiveLock, false);
   }
+  return result == LOCKACQUIRE_OK;
 }
 
 // The writer came by a plain statement, and may yet make a call for this key, so it must be able to get the key's lock.
@@ -122,6 +125,10 @@ void Claim::lock_row(Leaf& leaf, ItemPointerData place) {
   } else {
     idle_key_.reset();
   }
+}
+
+bool Claim::is_newcomer(const Leaf& leaf, TupleTableSlot* row) {
+  return !table_tuple_satisfies_snapshot(leaf.relation(), row, GetActiveSnapshot()) && !is_own_row(row);
 }
 
 void Claim::meet_newcomer(Leaf& leaf, ItemPointerData place, TransactionId writer) {

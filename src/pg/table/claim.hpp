@@ -48,14 +48,30 @@ class Claim {
 
   // Comes before the key's rows.
   bool wants_keys() const;
-  void lock_key(uint64 hash);
+  bool lock_key(const Leaf& leaf, const Key& key);  // returns whether the lock is new
+
+  // Looks for rows of a key that others have added since the snapshot, or are adding. Only those that overlap `hull`
+  // and pass `matters(Period)` count. Returns whether there are none; if there are, the key is left to the next pass.
+  template <typename Matters>
+  bool meet_newcomers(Leaf& leaf, const Key& key, Period hull, Matters matters) {
+    SnapshotData dirty{};
+    InitDirtySnapshot(dirty);
+    std::optional<ItemPointerData> place;
+    TransactionId writer = InvalidTransactionId;
+    leaf.lookup().each(key, hull, &dirty, [&](TupleTableSlot* row) {
+      if (TransactionIdIsValid(writer) || !is_newcomer(leaf, row) || !matters(leaf.layout().valid_of(row))) return;
+      place = row->tts_tid;
+      writer = dirty.xmin;
+    });
+    if (place) meet_newcomer(leaf, *place, writer);
+    return !place;
+  }
 
   void lock_row(Leaf& leaf, ItemPointerData place);
 
-  // For a row of the key that the snapshot does not show: from `writer` if that is still open, else committed.
-  void meet_newcomer(Leaf& leaf, ItemPointerData place, TransactionId writer);
-
  private:
+  static bool is_newcomer(const Leaf& leaf, TupleTableSlot* row);
+  void meet_newcomer(Leaf& leaf, ItemPointerData place, TransactionId writer);
   void begin_pass();
   void go_stale();
   void wait_for(Leaf& leaf, ItemPointerData place, TransactionId writer);

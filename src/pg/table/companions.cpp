@@ -139,7 +139,8 @@ void give_replica_identity(const Table& table, Oid leaf, bool is_history) {
   if (is_history) *next = table.sys;
   const char* index =
       quote_identifier(ChooseRelationName(get_rel_name(leaf), nullptr, "identity", get_rel_namespace(leaf), false));
-  run_sql("ALTER TABLE %s %s", name, join_names(columns, "ALTER %s SET NOT NULL"));
+  with_hint("Give every row a key and a period.",
+            [&] { run_sql("ALTER TABLE %s %s", name, join_names(columns, "ALTER %s SET NOT NULL")); });
   run_sql("CREATE UNIQUE INDEX %s ON %s (%s)", index, name, join_names(columns));
   run_sql("ALTER TABLE %s REPLICA IDENTITY USING INDEX %s", name, index);
 }

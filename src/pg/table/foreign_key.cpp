@@ -11,6 +11,7 @@
 extern "C" {
 #include "access/relation.h"
 #include "access/table.h"
+#include "catalog/pg_authid.h"
 #include "catalog/pg_constraint.h"
 #include "catalog/pg_inherits.h"
 #include "parser/parse_coerce.h"
@@ -64,15 +65,33 @@ bool is_parents_trigger(const StoredTrigger& trigger) {
   return strcmp(trigger.symbol, kParentSymbol) == 0 && trigger.arguments.size() == 2;
 }
 
-// Whoever may refer to a table need not be allowed to put triggers on it.
-void create_parent_trigger(const ForeignKey& key) {
-  as_role(key.parent.owner, [&] {
-    const char* name = ChooseConstraintName(key.name, nullptr, "parent", key.parent.schema, NIL);
-    run_sql(
-        "CREATE CONSTRAINT TRIGGER %s AFTER UPDATE OR DELETE ON %s FROM %s FOR EACH ROW EXECUTE FUNCTION %s('%s', %s)",
-        quote_identifier(name), key.parent.sql_name(), key.child.sql_name(), function_sql(kParentSymbol),
-        kSettingsFormat, quote_literal_cstr(key.name));
+// The server asks for the TRIGGER privilege on both tables, where a foreign key takes only REFERENCES.
+// Making a trigger runs no code of the user's.
+void create_trigger(const char* name, const char* events, const Table& table, const Table& other, const char* function,
+                    Names arguments) {
+  as_role(BOOTSTRAP_SUPERUSERID, [&] {
+    run_sql("CREATE CONSTRAINT TRIGGER %s AFTER %s ON %s FROM %s FOR EACH ROW EXECUTE FUNCTION %s('%s', %s)",
+            quote_identifier(name), events, table.sql_name(), other.sql_name(), function_sql(function), kSettingsFormat,
+            join_literals(arguments));
   });
+}
+
+void create_parent_trigger(ForeignKey key) {
+  create_trigger(ChooseConstraintName(key.name, nullptr, "parent", key.parent.schema, NIL), "UPDATE OR DELETE",
+                 key.parent, key.child, kParentSymbol, {&key.name, 1});
+}
+
+void require_right_to_refer(const Table& parent) {
+  const auto may_refer = [&](const char* column) {
+    return pg_attribute_aclcheck(parent.oid, get_attnum(parent.oid, column), GetUserId(), ACL_REFERENCES) ==
+           ACLCHECK_OK;
+  };
+  if (pg_class_aclcheck(parent.oid, GetUserId(), ACL_REFERENCES) == ACLCHECK_OK ||
+      (std::ranges::all_of(parent.key, may_refer) && parent.valid != nullptr && may_refer(parent.valid))) {
+    return;
+  }
+  ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE), errmsg("permission denied for table %s", parent.name),
+          errhint("A temporal foreign key needs REFERENCES on the parent's key and period."));
 }
 
 void require_new(const ForeignKey& key) {
@@ -152,10 +171,7 @@ void require_no_foreign_keys(const Table& table) {
 }
 
 void create_child_trigger(const ForeignKey& key) {
-  run_sql(
-      "CREATE CONSTRAINT TRIGGER %s AFTER INSERT OR UPDATE ON %s FROM %s FOR EACH ROW EXECUTE FUNCTION %s('%s', %s)",
-      quote_identifier(key.name), key.child.sql_name(), key.parent.sql_name(), function_sql(kChildSymbol),
-      kSettingsFormat, join_literals(key.columns));
+  create_trigger(key.name, "INSERT OR UPDATE", key.child, key.parent, kChildSymbol, key.columns);
 }
 
 void drop_foreign_key(const ForeignKey& key) {
@@ -168,19 +184,6 @@ void drop_foreign_key(const ForeignKey& key) {
             [&] { run_sql("DROP TRIGGER %s ON %s", quote_identifier(trigger->name), key.parent.sql_name()); });
   });
   as_role(key.child.owner, [&] { run_sql("DROP TRIGGER %s ON %s", quote_identifier(key.name), key.child.sql_name()); });
-}
-
-void require_right_to_refer(const Table& parent) {
-  const auto may_refer = [&](const char* column) {
-    return pg_attribute_aclcheck(parent.oid, get_attnum(parent.oid, column), GetUserId(), ACL_REFERENCES) ==
-           ACLCHECK_OK;
-  };
-  if (pg_class_aclcheck(parent.oid, GetUserId(), ACL_REFERENCES) == ACLCHECK_OK ||
-      (std::ranges::all_of(parent.key, may_refer) && parent.valid != nullptr && may_refer(parent.valid))) {
-    return;
-  }
-  ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE), errmsg("permission denied for table %s", parent.name),
-          errhint("A temporal foreign key needs REFERENCES on the parent's key and period."));
 }
 
 }  // namespace bitemporal::pg::table
@@ -198,15 +201,13 @@ BITEMPORAL_FUNCTION(bitemporal_add_foreign_key) {
   require_existing(parent);
   ForeignKey key{nullptr, with_valid_time(child), names_argument(fcinfo, 1, "columns"), with_valid_time(parent)};
   require_right_to_refer(key.parent);
-  for (const Oid root : {child, parent}) find_all_inheritors(root, ShareRowExclusiveLock, nullptr);
   LockRelationOid(parent, ShareRowExclusiveLock);
+  for (const Oid root : {child, parent}) find_all_inheritors(root, ShareRowExclusiveLock, nullptr);
   key.require_matching_types();
   require_new(key);
   key.name = ChooseConstraintName(key.child.name, key.columns[0], "tfkey", key.child.schema, NIL);
-  as_role(GetUserId(), [&] {
-    create_child_trigger(key);
-    create_parent_trigger(key);
-  });
+  create_child_trigger(key);
+  create_parent_trigger(key);
   check_all_children(key);
   return DirectFunctionCall1(namein, CStringGetDatum(key.name));
 }

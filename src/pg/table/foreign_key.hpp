@@ -38,12 +38,8 @@ List* foreign_keys_of(const Table& table);
 
 void require_no_foreign_keys(const Table& table);
 
-// Needs as_role().
+// The caller has checked the rights, and locked the child.
 void create_child_trigger(const ForeignKey& key);
-
 void drop_foreign_key(const ForeignKey& key);
-
-// The role that makes a key must be allowed to refer to the parent's key.
-void require_right_to_refer(const Table& parent);
 
 }  // namespace bitemporal::pg::table

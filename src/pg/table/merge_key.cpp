@@ -1,8 +1,7 @@
 #include "pg/table/merge_key.hpp"
 
 extern "C" {
-#include "access/tableam.h"
-#include "storage/bufmgr.h"
+
 #include "utils/datum.h"
 }
 
@@ -55,29 +54,13 @@ void MergeKey::read(Which which) {
   });
 }
 
-void MergeKey::meet_newcomers(Which which) {
-  SnapshotData dirty{};
-  InitDirtySnapshot(dirty);
-  std::optional<ItemPointerData> place;
-  TransactionId writer = InvalidTransactionId;
-  leaf_.lookup().each(changes_.key, hull(which), &dirty, [&](TupleTableSlot* stored) {
-    if (TransactionIdIsValid(writer) || !wants(which, leaf_.layout().valid_of(stored))) return;
-    if (table_tuple_satisfies_snapshot(leaf_.relation(), stored, GetActiveSnapshot())) return;
-    place = stored->tts_tid;
-    writer = dirty.xmin;
-  });
-  if (place) merge_.claim.meet_newcomer(leaf_, *place, writer);
-}
-
 void MergeKey::claim(Which which) {
-  if (merge_.claim.wants_keys()) {
-    merge_.claim.lock_key(hash_key(leaf_.layout(), RelationGetDescr(leaf_.relation()), changes_.key));
-  }
-  const bool was_stale = merge_.claim.is_stale();
-  meet_newcomers(which);
-  if (merge_.claim.is_stale() && !was_stale) return;
+  Claim& claim = merge_.claim;
+  if (claim.wants_keys()) claim.lock_key(leaf_, changes_.key);
+  if (!claim.meet_newcomers(leaf_, changes_.key, hull(which), [&](Period period) { return wants(which, period); }))
+    return;
   read(which);
-  for (const Row& row : rows_) merge_.claim.lock_row(leaf_, row.place);
+  for (const Row& row : rows_) claim.lock_row(leaf_, row.place);
 }
 
 bool MergeKey::agrees(const Piece& piece, Number values) const {

@@ -46,7 +46,6 @@ class MergeKey {
  private:
   Period hull(Which which) const;
   bool wants(Which which, Period period) const;
-  void meet_newcomers(Which which);
 
   const Merge& merge_;
   const KeyChanges& changes_;

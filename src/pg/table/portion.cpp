@@ -74,10 +74,15 @@ class PortionCall {
   void claim(PortionRow row) {
     Leaf& leaf = storage_.leaf(row.relation);
     if (claim_.wants_keys()) {
-      const Key key = key_of(leaf.layout(), leaf.fetch(row.place));
-      const uint64 hash = hash_key(leaf.layout(), RelationGetDescr(leaf.relation()), key);
+      // A copy, so that no page stays pinned during a wait.
+      TupleTableSlot* copy = leaf.draft(leaf.fetch(row.place));
+      ExecMaterializeSlot(copy);
       ExecClearTuple(leaf.stored());
-      claim_.lock_key(hash);
+      const Key key = key_of(leaf.layout(), copy);
+      // A call that held the key's lock a moment ago may have filled a gap in the portion.
+      if (claim_.lock_key(leaf, key) &&
+          !claim_.meet_newcomers(leaf, key, statement_.portion, [](Period) { return true; }))
+        return;
     }
     claim_.lock_row(leaf, row.place);
   }

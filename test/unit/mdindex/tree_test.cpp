@@ -314,6 +314,31 @@ TEST(MdindexVacuum, WaitsForAScanEvenIfItsEntriesHaveMovedSince) {
   EXPECT_THROW(remove(world.tree, keep_seven), MemoryStorage::WouldWait);
 }
 
+// Stored indexes must stay readable: a change here needs a new format version.
+TEST(MdindexPage, HasTheDocumentedLayout) {
+  if (std::endian::native != std::endian::little) GTEST_SKIP();
+  const Shape shape{0, 1, 0, false, {36, 0}, 1024};
+  Entries entries(shape);
+  for (const Words& words : {Words{0, 1000, 5000, 7}, Words{kNoUpper, 1255, 0, 7 + 0xFFFF}})
+    entries.add({words.data(), {}});
+  Image image(shape);
+  image.write_leaf({kFirstPlace.data(), kLastPlace.data()}, entries, 0, 2);
+  const Word* page = image.view(1).words();
+  const std::vector<std::vector<Word>> parts{
+      {0x00241000'00'01'4D44, 0x0400'0002},      // header
+      {0, 0, 0, 0},                              // low fence
+      {kMaxWord, kMaxWord, kMaxWord, kMaxWord},  // high fence
+      {0, 0, 1000, 1255, 5000, kMaxWord},        // box
+      {0, 1000, 5000, 7, 0x02'00'01'01},         // bases and widths
+      {0, 0},                                    // dead marks
+      {0xFFFF'FF'08'0000'00'00},                 // two records
+  };
+  for (const std::vector<Word>& part : parts) {
+    EXPECT_EQ(std::vector(page, page + part.size()), part);
+    page += part.size();
+  }
+}
+
 TEST(MdindexPage, HasRoomForAnyTwoEntries) {
   for (const int page_bytes : {1000, 2024, 4072, 8168, 32744}) {
     for (int keys = 0; keys <= 30; ++keys) {

@@ -31,11 +31,12 @@ is( $node->safe_psql('postgres', "INSERT INTO fleeting VALUES (1, '[1,2)'); SELE
 	1, 'an unlogged index starts afresh');
 
 # Slowed down, vacuum is caught first while it removes entries, then while it merges pages.
-$node->safe_psql('postgres', 'DROP INDEX churn_built; DELETE FROM churn WHERE lower(valid) % 10 > 0');
+$node->safe_psql('postgres', 'DROP INDEX churn_built; DELETE FROM churn WHERE lower(valid) % 10 = 9');
 $scripts{slow_vacuum} = "SET vacuum_cost_delay = 2;\nSET vacuum_cost_limit = 8;\nVACUUM churn";
 my $before = $node->safe_psql('postgres', "SELECT entries FROM mdindex_stats('churn_time')");
 crash_when(start_clients($node, '-t 1', slow_vacuum => 1), "SELECT entries < $before FROM mdindex_stats('churn_time')");
 is(check_indexes($node), 't', 'sound after a crash during removal');
+$node->safe_psql('postgres', 'DELETE FROM churn WHERE lower(valid) % 10 > 0');
 my $leaves = $node->safe_psql('postgres', "SELECT leaf_pages FROM mdindex_stats('churn_time')");
 crash_when(start_clients($node, '-t 1', slow_vacuum => 1), "SELECT leaf_pages < $leaves FROM mdindex_stats('churn_time')");
 is(check_indexes($node), 't', 'sound after a crash during merges');

@@ -180,6 +180,7 @@ void LiveSource::replan(LiveIndex& index) {
   PlannedStmt* plan =
       Reader::plan(query_.input(columns_, filters_after()), query_.text(), parameters_, Reader::Order::kSerial);
 
+  foreign_ = false;
   std::size_t count = 0;
   const auto note = [&](Oid value) {
     if (count == storage_.size()) storage_.push_back(InvalidOid);
@@ -187,6 +188,7 @@ void LiveSource::replan(LiveIndex& index) {
   };
   for (int i = 0; i < list_length(plan->relationOids); ++i) {
     Relation relation = relation_open(list_nth_oid(plan->relationOids, i), AccessShareLock);
+    foreign_ |= relation->rd_rel->relkind == RELKIND_FOREIGN_TABLE;
     note(RelationGetRelid(relation));
     note(relation->rd_rel->relfilenode);
     relation_close(relation, NoLock);

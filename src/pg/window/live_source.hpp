@@ -22,7 +22,7 @@ class LiveSource {
   Settled settled_now(Settled greatest_start) const;
 
   // Whether all must be read again at each move, because the rows depend on more than the source.
-  bool is_unsettled() const { return mutable_ || row_security_; }
+  bool is_unsettled() const { return mutable_ || row_security_ || foreign_; }
 
  private:
   // What the query relies on in a column.
@@ -51,6 +51,7 @@ class LiveSource {
   Vector<ColumnType> column_types_;
   bool mutable_;
   bool row_security_ = false;
+  bool foreign_ = false;  // another server's open transactions cannot be seen from here
 
   ParamListInfo parameters_;  // the query's, then the settled time
   MemoryContext plan_context_;

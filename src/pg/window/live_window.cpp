@@ -111,8 +111,8 @@ void LiveWindow::build() {
   enforce_window_memory(context_);
   if (source_.is_unsettled()) {
     ereport(NOTICE, errmsg("this window reads its whole source at each move"),
-            errdetail("Row security applies to it, or the query reads a system column or calls a function that is not "
-                      "immutable."));
+            errdetail("The source is foreign or under row security, or the query reads a system column or calls a "
+                      "function that is not immutable."));
   }
 }
 

@@ -35,6 +35,11 @@ SELECT count(*) FROM temporal_aggregate('SELECT count(*) FROM woo', 'valid', NUL
 SELECT * FROM temporal_aggregate('SELECT count(*) FROM woo WHERE salary > $1', 'int4range(lower(valid), $2)', params => '{38,30}')
   AS t(valid int4range, count bigint);
 
+-- `over` is not evaluated on rows that WHERE rejects.
+CREATE TABLE dirty AS VALUES (1, 5, 'Y'), (9, 2, 'N');
+SELECT * FROM temporal_aggregate($$SELECT count(*) FROM dirty WHERE upper(btrim(lower(column3))) = 'Y'$$, 'int4range(column1, column2)', '[2,3)')
+  AS t(valid int4range, count bigint);
+
 -- Coalescing.
 SELECT * FROM temporal_aggregate($$SELECT DISTINCT v FROM (VALUES ('a', int4range(1, 2)), ('a', '[2,3)'), ('a', '[4,5)')) r(v, valid)$$, 'valid')
   AS t(valid int4range, v text);
@@ -85,6 +90,12 @@ SELECT temporal_aggregate('SELECT min(salary) FROM woo', 'valid', '[11,13)');
 -- Repeated scans, with the same arguments and with changing ones.
 SELECT at, (SELECT count FROM head_count WHERE valid @> at) AS same,
        (SELECT count FROM temporal_aggregate('SELECT count(*) FROM woo', 'valid', int4range(at, at + 1)) AS t(valid int4range, count bigint)) AS changing
+FROM unnest('{6,9,19,24}'::int[]) at;
+
+-- A parameter that only the filter reads does not repeat the call for ever.
+CREATE FUNCTION announced(int4range) RETURNS int4range LANGUAGE plpgsql AS $$BEGIN RAISE NOTICE 'called'; RETURN $1; END$$;
+SELECT (SELECT count FROM temporal_aggregate('SELECT count(*) FROM woo', 'valid', announced('[0,30)')) AS t(valid int4range, count bigint)
+        WHERE valid @> at)
 FROM unnest('{6,9,19,24}'::int[]) at;
 
 -- A cursor keeps its snapshot, between other statements and beyond its transaction.

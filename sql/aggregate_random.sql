@@ -56,6 +56,16 @@ CREATE FUNCTION take_back(int, int) RETURNS int LANGUAGE sql STRICT RETURN CASE 
 CREATE AGGREGATE reluctant_sum(int) (sfunc = int4pl, stype = int, msfunc = int4pl, minvfunc = take_back, mstype = int);
 SELECT check_all('SELECT g, sum(span), avg(span), sum(i::money), var_pop(i), stddev(big), var_samp(n), reluctant_sum(i) FROM fact WHERE true /*at*/ GROUP BY g');
 
+-- An inverse is promised the earliest row, and may rely on it. A first state that is not neutral cannot be combined.
+CREATE FUNCTION drop_first(int[], int) RETURNS int[] LANGUAGE sql RETURN $1[2:];
+CREATE FUNCTION sorted(int[]) RETURNS int[] LANGUAGE sql RETURN ARRAY(SELECT unnest($1) ORDER BY 1);
+CREATE FUNCTION add_last(int[], int) RETURNS int[] LANGUAGE sql RETURN $1 || $2;
+CREATE AGGREGATE queue(int) (sfunc = add_last, stype = int[], finalfunc = sorted, initcond = '{}',
+                             msfunc = add_last, minvfunc = drop_first, mstype = int[], mfinalfunc = sorted, minitcond = '{}');
+CREATE AGGREGATE head_start(int) (sfunc = int4pl, combinefunc = int4pl, stype = int, initcond = 100);
+SELECT check_all('SELECT g, queue(id), head_start(i) FROM fact WHERE true /*at*/ GROUP BY g');
+SELECT check_all('SELECT queue(id) FROM fact WHERE true /*at*/', 'int4range(id / 3, id / 3 + 5)');
+
 -- The aggregation tree, with states by value, by reference and internal.
 CREATE FUNCTION merge_sorted(int[], int[]) RETURNS int[] LANGUAGE sql STRICT RETURN ARRAY(SELECT unnest($1 || $2) ORDER BY 1);
 CREATE FUNCTION insert_sorted(int[], int) RETURNS int[] LANGUAGE sql RETURN merge_sorted($1, ARRAY[$2]);

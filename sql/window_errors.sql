@@ -98,6 +98,47 @@ SET test.most = 2;
 SELECT move('2');
 SELECT close_window('w');
 
+-- So is one that reads the end of a version, and one whose function is replaced.
+CREATE TABLE kept (id int, valid int4range);
+SELECT enable_bitemporal('kept', '{id}', 'valid');
+INSERT INTO kept VALUES (1, '[0,)'), (2, '[0,)');
+CREATE FUNCTION scaled(int) RETURNS int LANGUAGE sql IMMUTABLE RETURN $1;
+SELECT open_window(name, query, window_axis('sys', '2000-01-01', '1000 years', match => rule))
+FROM (VALUES ('open', 'SELECT count(*) FROM kept_versions() WHERE upper_inf(sys)', 'overlaps'),
+             ('ended', 'SELECT count(upper(sys)) FROM kept_versions()', 'started'),
+             ('scaled', 'SELECT sum(scaled(id)) FROM kept_versions() WHERE lower(sys) IS NOT NULL', 'overlaps')) w(name, query, rule);
+CREATE VIEW moved AS SELECT name, n FROM open_windows, move_window(name) AS t(step int, sys tstzrange, n bigint);
+TABLE moved;
+UPDATE kept SET id = 3 WHERE id = 2;
+TABLE moved;
+CREATE OR REPLACE FUNCTION scaled(int) RETURNS int LANGUAGE sql IMMUTABLE RETURN 100 * $1;
+TABLE moved;
+DROP FUNCTION scaled;
+TABLE moved;
+SELECT count(close_window(name)) FROM open_windows;
+SELECT outcome($$open_window('w', 'SELECT id FROM kept', window_axis('sys', now()))$$);
+SELECT outcome($$open_window('w', 'SELECT id FROM kept_versions()', window_axis('valid', 1))$$);
+SELECT disable_bitemporal('kept', true);
+
+-- What a key determines comes from the row that is there now.
+CREATE TABLE named (id int PRIMARY KEY, name text, sys int4range);
+INSERT INTO named VALUES (1, 'first', '[1,)');
+SELECT open('SELECT id, name, count(*) FROM named GROUP BY id');
+BEGIN;
+INSERT INTO named VALUES (2, 'rolled back', '[2,)');
+SELECT move('2');
+ROLLBACK;
+INSERT INTO named VALUES (2, 'real', '[2,)');
+SELECT move('2');
+SELECT close_window('w');
+
+-- Values of a composite type do not outlive its layout.
+CREATE TYPE pair AS (a int, b int);
+SELECT open('SELECT (id, id)::pair FROM named');
+ALTER TYPE pair ALTER ATTRIBUTE b TYPE text;
+SELECT move('2');
+SELECT close_window('w');
+
 -- Rights are checked at each move, row security included, and a window is its role's alone.
 CREATE ROLE regress_watcher;
 GRANT USAGE ON SCHEMA window_errors TO regress_watcher;

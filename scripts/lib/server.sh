@@ -81,7 +81,7 @@ start_server() {
     as_server_user env LC_ALL=C initdb -D "$run/data" -U postgres -A trust -E UTF8 --no-sync >/dev/null
     printf '%s\n' "listen_addresses = ''" "unix_socket_directories = '$run'" "port = 5432" "${settings[@]}" \
       >>"$run/data/postgresql.conf"
-    as_server_user pg_ctl start -s -w -D "$run/data" -l "$run/server.log" ||
+    as_server_user pg_ctl start -s -w -p "${server_program:-$bindir/postgres}" -D "$run/data" -l "$run/server.log" ||
       die "the server did not start: $(cat "$run/server.log")"
   )
   export PGHOST=$run PGPORT=5432 PGUSER=postgres PGDATABASE=postgres

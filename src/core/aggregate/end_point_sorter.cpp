@@ -126,7 +126,8 @@ void EndPointSorter::forget_rows() {
 // Merges neighbouring runs until each has a buffer within this cursor's half of the budget.
 void EndPointSorter::open_runs(Cursor& cursor) {
   const std::size_t bytes = budget_ / 2;
-  const std::size_t fan_in = std::max<std::size_t>(bytes / (kMinBufferWords * sizeof(Word)), 4);
+  const std::size_t fan_in =
+      std::max<std::size_t>(bytes / (std::max(kMinBufferWords, writer_.widest()) * sizeof(Word)), 2);
   Vector<Run>& runs = cursor.runs_;
   while (runs.size() > fan_in) {
     std::size_t merged = 0;

@@ -7,6 +7,7 @@ namespace bitemporal {
 void RunWriter::add(const Word* row) {
   const bool plain = shape_.blobs().empty();
   const std::size_t words = plain ? shape_.width() : 1 + shape_.flat_words(row);
+  widest_ = std::max(widest_, words);
   if (used_ + words > buffer_.size()) {
     flush();
     buffer_.resize(std::max(buffer_words_, words));
@@ -65,7 +66,10 @@ void RunMerger::fill(Source& source, std::size_t words) {
   host::check_interrupts();
   const std::size_t kept = source.filled - source.position;
   std::copy_n(source.buffer.data() + source.position, kept, source.buffer.data());
-  if (source.buffer.size() < words) source.buffer.resize(words);
+  if (source.buffer.size() < words) {
+    source.buffer.reserve(words);
+    source.buffer.resize(words);
+  }
   const std::size_t added =
       std::min<std::uint64_t>(source.buffer.size() - kept, source.unread.end - source.unread.begin);
   file_.read(source.unread.begin, {source.buffer.data() + kept, added});

@@ -36,6 +36,9 @@ class RunWriter {
   // Ends the run of the rows added since the last call.
   Run finish();
 
+  // The most words that one row has taken in the file.
+  std::size_t widest() const { return widest_; }
+
   // Lets later runs overwrite all earlier ones.
   void rewind() { run_ = {0, 0}; }
 
@@ -47,6 +50,7 @@ class RunWriter {
   std::size_t buffer_words_;
   Buffer<Word> buffer_;
   std::size_t used_ = 0;
+  std::size_t widest_ = 0;
   Run run_{0, 0};
 };
 

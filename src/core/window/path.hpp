@@ -28,6 +28,8 @@ class Path {
  public:
   explicit Path(Match match) : match_(match) {}
 
+  void reserve(std::size_t steps) { positions_.reserve(steps); }
+
   // Adds the next step. Returns false if that would turn either end of the window round, or if some windows would
   // then be empty and others not.
   bool add(Position position);

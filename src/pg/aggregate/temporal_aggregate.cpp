@@ -62,7 +62,7 @@ Datum temporal_aggregate(FunctionCallInfo fcinfo) {
 
   Timeline* timeline = choose_timeline(fcinfo, grouping, query, clipped ? &within : nullptr);
   const int period_column = list_length(timeline->input_columns());
-  Reader reader(query.input(lappend(timeline->input_columns(), over.expression), overlap_filters(over, within)),
+  Reader reader(query.input(lappend(timeline->input_columns(), over.expression), query.overlap_filters(over, within)),
                 query.text(), query.parameters(), PG_ARGISNULL(kK) ? Reader::Order::kAny : Reader::Order::kPhysical);
   timeline->expect(reader.estimated_rows());
   read_rows(reader, [&](Columns row) {

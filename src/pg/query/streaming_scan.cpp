@@ -91,8 +91,11 @@ TupleTableSlot* next_row(ScanState* node) {
   return tuplestore_gettupleslot(scan->kept, true, false, scan->kept_row) ? ExecCopySlot(slot, scan->kept_row) : slot;
 }
 
+// While the server rechecks a concurrently updated row, it asks a scan without a relation for its rows this way.
+bool recheck_row(ScanState* node, TupleTableSlot* /*slot*/) { return !TTS_EMPTY(next_row(node)); }
+
 TupleTableSlot* execute_scan(CustomScanState* node) {
-  return entry([&] { return ExecScan(&node->ss, next_row, [](ScanState*, TupleTableSlot*) { return true; }); });
+  return entry([&] { return ExecScan(&node->ss, next_row, recheck_row); });
 }
 
 void end_scan(CustomScanState* node) {
@@ -105,10 +108,19 @@ void end_scan(CustomScanState* node) {
   MemoryContextReset(scan->context);
 }
 
+// Whether an expression may depend on one of a set of the executor's parameters.
+bool depends_on(Node* node, void* changed) {
+  if (node == nullptr) return false;
+  if (IsA(node, SubPlan)) return true;
+  if (IsA(node, Param) && castNode(Param, node)->paramkind == PARAM_EXEC) {
+    return bms_is_member(castNode(Param, node)->paramid, static_cast<Bitmapset*>(changed));
+  }
+  return expression_tree_walker(node, callback(depends_on), changed);
+}
+
 void repeat_scan(CustomScanState* node) {
   StreamingScan* scan = scan_of(node);
-  const List* changing = castNode(CustomScan, node->ss.ps.plan)->custom_private;
-  const bool same_arguments = changing == NIL || node->ss.ps.chgParam == nullptr;
+  const bool same_arguments = !depends_on(as_node(scan->call->expr), node->ss.ps.chgParam);
   ExecScanReScan(&node->ss);
   if (same_arguments && scan->kept != nullptr) return tuplestore_rescan(scan->kept);
   scan->keep_rows = same_arguments && scan->source != nullptr;
@@ -148,10 +160,6 @@ Plan* create_plan(PlannerInfo* root, RelOptInfo* relation, CustomPath* /*path*/,
   scan->scan.plan.targetlist = targets;
   scan->scan.plan.qual = extract_actual_clauses(clauses, false);
   scan->custom_exprs = list_make1(copy_node(function->funcexpr));
-  // Not empty if some argument can differ between scans.
-  for (const Node* argument : Each<Node>(castNode(FuncExpr, function->funcexpr)->args)) {
-    if (!IsA(argument, Const)) scan->custom_private = list_make1(makeBoolean(true));
-  }
   for (int i = 0; i < function->funccolcount; ++i) {
     const auto number = static_cast<AttrNumber>(i + 1);
     Var* column = makeVar(static_cast<int>(relation->relid), number, list_nth_oid(function->funccoltypes, i),

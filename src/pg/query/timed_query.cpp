@@ -5,16 +5,21 @@
 #include "pg/query/outer_joins.hpp"
 
 extern "C" {
+#include "access/relation.h"
 #include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
+#include "optimizer/clauses.h"
 #include "optimizer/optimizer.h"
 #include "parser/parse_collate.h"
 #include "parser/parse_expr.h"
 #include "parser/parse_param.h"
 #include "parser/parser.h"
+#include "parser/parsetree.h"
+#include "rewrite/rewriteManip.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
+#include "utils/relcache.h"
 }
 
 namespace bitemporal::pg {
@@ -74,12 +79,36 @@ const char* column_name(Node* raw) {
 
 void name_argument(void* argument) { errcontext("period expression in %s", static_cast<const char*>(argument)); }
 
-void add_overlap_filters(Expr* period, Const* window, List** filters) {
+bool is_indexed(const Query* query, Expr* expression) {
+  int number = 0;
+  if (!bms_get_singleton_member(pull_varnos(nullptr, as_node(expression)), &number)) return false;
+  const RangeTblEntry* entry = rt_fetch(number, query->rtable);
+  if (entry->rtekind != RTE_RELATION) return false;
+  Node* wanted = eval_const_expressions(nullptr, as_node(copy_node(expression)));
+  ChangeVarNodes(wanted, number, 1, 0);
+
+  bool found = false;
+  Relation table = relation_open(entry->relid, AccessShareLock);
+  const List* indexes = RelationGetIndexList(table);
+  for (int i = 0; i < list_length(indexes) && !found; ++i) {
+    Relation index = relation_open(list_nth_oid(indexes, i), AccessShareLock);
+    found = list_member(RelationGetIndexExpressions(index), wanted);
+    relation_close(index, NoLock);
+  }
+  relation_close(table, NoLock);
+  return found;
+}
+
+void add_overlap_filters(const Query* query, Expr* period, Const* window, List** filters) {
   // An intersection overlaps the window only if both sides do, and an index can serve each of those.
   if (IsA(period, OpExpr) && get_opcode(castNode(OpExpr, period)->opno) == F_RANGE_INTERSECT) {
-    for (Expr* side : Each<Expr>(castNode(OpExpr, period)->args)) add_overlap_filters(side, window, filters);
+    for (Expr* side : Each<Expr>(castNode(OpExpr, period)->args)) add_overlap_filters(query, side, window, filters);
     return;
   }
+  // A filter may run before the user's WHERE, on rows for which tstzrange(started, ended) fails.
+  if (!IsA(strip_implicit_coercions(as_node(period)), Var) &&
+      (contain_subplans(as_node(period)) || !is_indexed(query, period)))
+    return;
   *filters = lappend(*filters, make_opclause(OID_RANGE_OVERLAP_OP, BOOLOID, false, copy_node(period),
                                              as_expr(copy_node(window)), InvalidOid, InvalidOid));
 }
@@ -145,11 +174,11 @@ Query* TimedQuery::input(List* columns, List* filters) const {
   return input;
 }
 
-List* overlap_filters(const TimeExpression& time, Period period) {
+List* TimedQuery::overlap_filters(const TimeExpression& time, Period period) const {
   List* filters = NIL;
   if (period.first < time.type->min_tick()) period.first = kFirstTick;
-  if (period == Period::all() || contain_volatile_functions(as_node(time.expression))) return filters;
-  add_overlap_filters(time.expression,
+  if (period == Period::all()) return filters;
+  add_overlap_filters(query_, time.expression,
                       makeConst(time.type->range_type(), -1, InvalidOid, -1, time.type->make(period), false, false),
                       &filters);
   return filters;

@@ -30,6 +30,9 @@ class TimedQuery {
   Query* query() const { return query_; }
   ParamListInfo parameters() const { return parameters_; }
 
+  // Conditions that an index can serve, and that every row meets whose period overlaps `period`.
+  List* overlap_filters(const TimeExpression& time, Period period) const;
+
   // A new query for `columns` from the user's FROM and WHERE, over all time, with the further conditions `filters`.
   Query* input(List* columns, List* filters) const;
 
@@ -40,9 +43,6 @@ class TimedQuery {
   Query* query_;
   ParamListInfo parameters_ = nullptr;
 };
-
-// Conditions that an index can serve, and that every row meets whose period overlaps `period`.
-List* overlap_filters(const TimeExpression& time, Period period);
 
 // A target list of copies of the expressions.
 List* target_list(List* expressions);

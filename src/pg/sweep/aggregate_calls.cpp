@@ -228,6 +228,18 @@ void AggregateCalls::combine(State& into, const State& other) {
   if (!(into.awaits_value && combine_->isnull)) adopt(into, value, combine_->isnull);
 }
 
+bool AggregateCalls::starts_neutral() {
+  if (initial_.is_null) return true;
+  State twice = start();
+  State once = start();
+  without_writes([&] { combine(twice, once); });
+  const bool neutral =
+      !twice.is_null && state_storage_.identical(state_storage_.plain(twice.value), state_storage_.plain(once.value));
+  discard(twice);
+  discard(once);
+  return neutral;
+}
+
 Value AggregateCalls::finish(State& state) {
   Value result{MakeExpandedObjectReadOnly(state.value, state.is_null, state_storage_.length), state.is_null};
   if (final_ != nullptr) {

@@ -50,6 +50,9 @@ class AggregateCalls {
 
   void combine(State& into, const State& other);
 
+  // Whether two states without rows combine to the same again. If not, each partial state would add something.
+  bool starts_neutral();
+
   // The result, in the current memory context. With Use::kMoving the state can be used further.
   Value finish(State& state);
 

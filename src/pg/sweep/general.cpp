@@ -63,6 +63,7 @@ struct Shared {
   std::uint32_t id_word = 0;  // 0 if the live rows are not kept
   RowOrder order = {};
   bool distinct = false;
+  bool oldest_only = false;  // the inverse may be given no other row
   MemoryContext per_row = scratch_context();
 
   State state_of(LiveRows<RowOrder>& rows) const {
@@ -120,19 +121,26 @@ class Moving final : public Accumulator {
     if (!calls_.takes(row)) return;
     ++count_;
     if (shared_.id_word != 0) rows_.add(row);
-    if (current_) calls_.advance(state_, row);
+    if (!current_) return;
+    calls_.advance(state_, row);
+    if (shared_.oldest_only) by_age_.push_back(row[shared_.id_word]);
   }
 
   void remove(const Word* row) override {
     if (!calls_.takes(row)) return;
     if (--count_ == 0) return clear();
     if (shared_.id_word != 0) rows_.remove(row);
-    current_ = current_ && calls_.retreat(state_, row);
+    current_ = current_ && (!shared_.oldest_only || take_oldest(row)) && calls_.retreat(state_, row);
     if (!current_ && shared_.id_word == 0) elog(ERROR, "a built-in inverse transition function returned null");
   }
 
   Value value(Tick /*now*/) override {
-    if (!current_) restart(shared_.state_of(rows_));
+    if (!current_) {
+      restart(shared_.state_of(rows_));
+      if (shared_.oldest_only) {
+        for (const Word* row : rows_.in_order()) by_age_.push_back(row[shared_.id_word]);
+      }
+    }
     return calls_.finish(state_);
   }
 
@@ -147,6 +155,14 @@ class Moving final : public Accumulator {
     calls_.discard(state_);
     state_ = state;
     current_ = true;
+    by_age_.clear();
+    oldest_ = 0;
+  }
+
+  bool take_oldest(const Word* row) {
+    if (by_age_[oldest_] != row[shared_.id_word]) return false;
+    if (2 * ++oldest_ > by_age_.size()) by_age_.erase(by_age_.begin(), by_age_.begin() + std::exchange(oldest_, 0));
+    return true;
   }
 
   const Shared& shared_;
@@ -155,6 +171,8 @@ class Moving final : public Accumulator {
   State state_;
   bool current_ = true;
   uint64 count_ = 0;
+  Vector<Word> by_age_;  // from oldest_ on, the ids of the rows in the order in which the state took them
+  std::size_t oldest_ = 0;
 };
 
 class OverTime final : public Accumulator {
@@ -209,7 +227,8 @@ bool has_exact_inverse(const Aggref* aggregate, const FormData_pg_aggregate& fun
   return !is_floating(functions.aggmtranstype);
 }
 
-bool inverse_may_give_up(Oid inverse) { return inverse >= FirstGenbkiObjectId || inverse == F_NUMERIC_ACCUM_INV; }
+// The server gives an inverse only the earliest row in its state. Its own functions are known to take any.
+bool takes_any_row(Oid inverse) { return inverse < FirstGenbkiObjectId; }
 
 bool can_combine(const Aggref* aggregate, const FormData_pg_aggregate& functions) {
   // From version 16 these have combine functions, which would shuffle their elements from one instant to the next.
@@ -233,17 +252,23 @@ Aggregator* general_aggregator(Aggref* aggregate, RowLayout& layout, Ends ends, 
   const AggregateDefinition definition(aggregate->aggfnoid);
   const FormData_pg_aggregate& functions = definition.functions;
   const bool takes_any_order = aggregate->aggorder == NIL && aggregate->aggdistinct == NIL;
-  Use use = Use::kWhole;
-  if (takes_any_order && has_exact_inverse(aggregate, functions)) {
-    use = Use::kMoving;
-  } else if (takes_any_order && can_combine(aggregate, functions)) {
-    use = Use::kPartials;
+  const bool invertible = takes_any_order && has_exact_inverse(aggregate, functions);
+  const auto calls_for = [&](Use use) {
+    return make<AggregateCalls>(copy_node(aggregate), definition, use, layout, direct);
+  };
+  Use use = invertible ? Use::kMoving : Use::kWhole;
+  AggregateCalls* calls = nullptr;
+  if (takes_any_order && can_combine(aggregate, functions) &&
+      !(invertible && takes_any_row(functions.aggminvtransfn))) {
+    calls = calls_for(Use::kPartials);
+    if (calls->starts_neutral()) use = Use::kPartials;
   }
 
-  auto* shared = make<Shared>(
-      Shared{make<AggregateCalls>(copy_node(aggregate), definition, use, layout, direct), &layout.shape()});
+  auto* shared = make<Shared>(Shared{use == Use::kPartials ? calls : calls_for(use), &layout.shape()});
   if (use == Use::kMoving) {
-    if (inverse_may_give_up(functions.aggminvtransfn)) shared->id_word = layout.id_word();
+    shared->oldest_only = !takes_any_row(functions.aggminvtransfn);
+    // Of the server's inverses, only that for numeric gives up.
+    if (shared->oldest_only || functions.aggminvtransfn == F_NUMERIC_ACCUM_INV) shared->id_word = layout.id_word();
     return sharing<Moving>("moving aggregate", shared);
   }
   if (use == Use::kPartials && ends == Ends::kKnown) return sharing<OverTime>("aggregation tree", shared);

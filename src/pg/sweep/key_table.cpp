@@ -61,6 +61,11 @@ bool KeyType::equal(Columns a, Columns b) {
             : DatumGetBool(FunctionCall2Coll(&compared.equal, compared.collation, a.values[i], b.values[i]));
     if (!same) return false;
   }
+  for (std::size_t i = compared_.size(); compares_all_ && i < storage_.size(); ++i) {
+    const Storage storage = storage_[i];
+    if (a.nulls[i] != b.nulls[i]) return false;
+    if (!a.nulls[i] && !storage.identical(storage.plain(a.values[i]), storage.plain(b.values[i]))) return false;
+  }
   return true;
 }
 

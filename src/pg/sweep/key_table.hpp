@@ -13,6 +13,9 @@ class KeyType {
   // `clauses` has a SortGroupClause for each of the first `columns`.
   KeyType(List* columns, List* clauses);
 
+  // From now on, keys also differ if one of the other columns is not identical.
+  void compare_all_columns() { compares_all_ = true; }
+
   int width() const { return static_cast<int>(storage_.size()); }
   Storage storage(int column) const { return storage_[column]; }
 
@@ -32,6 +35,7 @@ class KeyType {
   Vector<Storage> storage_;
   Vector<Compared> compared_;
   bool hashable_ = true;
+  bool compares_all_ = false;
 };
 
 class KeyTable {

@@ -30,6 +30,7 @@ class LiveChanges final : public LiveResult {
   }
 
   void renumbered() override {}
+  void rereading() override {}
   bool start_over_if_stale() override { return false; }
   void begin_delta() override { delta_start_ = changes_->size(); }
 

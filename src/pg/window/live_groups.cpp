@@ -14,7 +14,10 @@ class LiveGroups final : public LiveResult {
         group_word_(input_.layout().add_word()),
         keys_(input_.key_type()),
         state_context_(
-            AllocSetContextCreate(CurrentMemoryContext, "bitemporal window groups", ALLOCSET_START_SMALL_SIZES)) {}
+            AllocSetContextCreate(CurrentMemoryContext, "bitemporal window groups", ALLOCSET_START_SMALL_SIZES)) {
+    // What a key determines can change with a row that is rolled back and written again.
+    input_.key_type().compare_all_columns();
+  }
 
   RowLayout& layout() override { return input_.layout(); }
   List* input_columns() override { return input_.input_columns(); }
@@ -44,6 +47,11 @@ class LiveGroups final : public LiveResult {
   }
 
   void renumbered() override { state_ = nullptr; }
+
+  void rereading() override {
+    state_ = nullptr;
+    keys_.clear();
+  }
 
   bool start_over_if_stale() override {
     if (state_ != nullptr) return false;

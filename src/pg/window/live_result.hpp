@@ -33,6 +33,9 @@ class LiveResult {
   virtual void changed(const Word* row, VersionId id, int sign) = 0;
   virtual void renumbered() = 0;
 
+  // All rows will leave the index, and be encoded anew.
+  virtual void rereading() = 0;
+
   // If it returns true, the result has been emptied and must be told of every row in the window.
   virtual bool start_over_if_stale() = 0;
 

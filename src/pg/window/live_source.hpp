@@ -2,14 +2,16 @@
 #pragma once
 
 #include "core/window/live_index.hpp"
-#include "pg/window/axis.hpp"
+#include "pg/window/footprint.hpp"
+#include "pg/window/news_filter.hpp"
 
 namespace bitemporal::pg {
 
 class LiveSource {
  public:
-  // Refuses a query with any other FROM. `columns` are what a reader returns. `schema` is the extension's.
-  LiveSource(const TimedQuery& query, const Axis& sys, List* columns, Oid schema);
+  // Refuses a query with any other FROM. A reader returns `columns`, then the periods of the axes.
+  // `schema` is the extension's.
+  LiveSource(const TimedQuery& query, const Axes& axes, List* columns, Oid schema);
 
   // Locks the source for this transaction, and raises an error if it was dropped or altered.
   // If what was read earlier may no longer hold, it unsettles the index.
@@ -21,43 +23,32 @@ class LiveSource {
   // What the rows of that reader settle. `greatest_start` is the latest start among them.
   Settled settled_now(Settled greatest_start) const;
 
-  // Whether all must be read again at each move, because the rows depend on more than the source.
-  bool is_unsettled() const { return mutable_ || row_security_ || foreign_; }
+  // Why all must be read again at each move, as a sentence; null if that is not so.
+  const char* why_unsettled() const;
 
  private:
-  // What the query relies on in a column.
-  struct ColumnType {
-    Oid type = InvalidOid;  // if it is dropped or not read
-    int32 typmod = 0;
-    Oid collation = InvalidOid;
-
-    bool operator==(const ColumnType&) const = default;
-  };
-
-  void find_source();
-  ColumnType column_type(AttrNumber number) const;
+  Oid find_table();
+  const Var* require_system_time();
   void require_unaltered() const;
   void replan(LiveIndex& index);
-  List* filters_after() const;
 
   const TimedQuery& query_;
   const Axis& sys_;
   List* columns_;
   Oid schema_;
-  Oid table_ = InvalidOid;
   Oid versions_function_ = InvalidOid;
-  const char* name_ = nullptr;
-  bool whole_row_ = false;
-  Vector<ColumnType> column_types_;
-  bool mutable_;
+  Oid table_;
+  const char* name_;
+  Footprint footprint_;
+  const char* never_settled_ = nullptr;
   bool row_security_ = false;
-  bool foreign_ = false;  // another server's open transactions cannot be seen from here
+  bool foreign_ = false;
 
-  ParamListInfo parameters_;  // the query's, then the settled time
+  NewsFilter news_;
   MemoryContext plan_context_;
   PlannedStmt* plan_ = nullptr;  // for what is new
   uint64 checked_generation_ = 0;
-  Vector<Oid> storage_;  // the relations that it reads, each with its file
+  Vector<uint32> fingerprint_;  // of the files and functions from which the rows in the index came
 };
 
 }  // namespace bitemporal::pg

@@ -35,7 +35,7 @@ LiveWindow::LiveWindow(const Definition& definition)
       result_(grouped_ ? *live_groups(grouping_, query_) : *live_changes(grouping_)),
       app_word_(result_.layout().add_word()),
       index_(version_format(definition.checkpoint_every), *this),
-      source_(query_, axes_[0], input_columns(), definition.schema) {
+      source_(query_, axes_, result_.input_columns(), definition.schema) {
   for (int i = 0; i < axes_.count(); ++i) positions_[i] = axes_[i].after(0);
   forget_the_past();
 }
@@ -44,12 +44,6 @@ VersionFormat LiveWindow::version_format(int32 checkpoint_every) {
   result_.layout().add_word();  // the second of the key in valid time
   return {&result_.layout().shape(), app_word_, keeps_period(axes_[0].match()),
           static_cast<std::size_t>(checkpoint_every)};
-}
-
-List* LiveWindow::input_columns() {
-  List* columns = result_.input_columns();
-  for (int i = 0; i < axes_.count(); ++i) columns = lappend(columns, axes_[i].over().expression);
-  return columns;
 }
 
 Probes LiveWindow::probes(const Positions& positions) const {
@@ -79,6 +73,7 @@ void LiveWindow::take_in_news() {
   next_memory_check_ = 1024;
   MemoryContextReset(batch_context_);
   source_.check(index_);
+  if (!index_.settled()) result_.rereading();
 
   auto* file = make<SpillFile>();
   auto* sorter = make<EndPointSorter>(result_.layout().shape(), static_cast<std::size_t>(work_mem) * 1024, *file,
@@ -109,10 +104,8 @@ void LiveWindow::take_in_news() {
 void LiveWindow::build() {
   without_writes([&] { take_in_news(); });
   enforce_window_memory(context_);
-  if (source_.is_unsettled()) {
-    ereport(NOTICE, errmsg("this window reads its whole source at each move"),
-            errdetail("The source is foreign or under row security, or the query reads a system column or calls a "
-                      "function that is not immutable."));
+  if (const char* reason = source_.why_unsettled()) {
+    ereport(NOTICE, errmsg("this window reads its whole source at each move"), errdetail("%s", reason));
   }
 }
 

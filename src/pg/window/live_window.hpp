@@ -50,7 +50,6 @@ class LiveWindow final : private LiveIndex::Listener {
   void renumbered() override { result_.renumbered(); }
 
   VersionFormat version_format(int32 checkpoint_every);
-  List* input_columns();
   Probes probes(const Positions& positions) const;
   Positions destination(FunctionCallInfo fcinfo, int sys_argument) const;
   void take_in_news();

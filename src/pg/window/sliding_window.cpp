@@ -65,7 +65,7 @@ class Journey {
     columns = list_copy(columns);
     for (int i = 0; i < axes_.count(); ++i) {
       columns = lappend(columns, axes_[i].over().expression);
-      filters = list_concat(filters, overlap_filters(axes_[i].over(), paths_[i].reach()));
+      filters = list_concat(filters, query.overlap_filters(axes_[i].over(), paths_[i].reach()));
     }
     Reader reader(query.input(columns, filters), query.text(), query.parameters());
     read_rows(reader, [&](Columns row) {
@@ -85,6 +85,7 @@ class Journey {
   template <typename Slides>
   void add_path(const Axis& axis, Slides slides) {
     Path& path = paths_.emplace_back(axis.match());
+    path.reserve(steps_ + 1);
     for (int64 step = 0; step <= steps_; ++step) {
       CHECK_FOR_INTERRUPTS();
       if (path.add(axis.after(slides(step)))) continue;

@@ -64,16 +64,26 @@ my $writers = IPC::Run::start([ 'pgbench', '-n', '-c2', '-t200', '--random-seed=
 is(error_of($node, 'CALL walk(400)'), '', 'each move agrees with a fresh query');
 ok($writers->finish, 'the writers succeed') or diag($error);
 
-my $read = $node->safe_psql(
+sub rows_read_by_a_move
+{
+	return $node->safe_psql(
+		'postgres', q{
+		ANALYZE;
+		SELECT FROM open_window('w', 'SELECT count(*) FROM stock_versions()', window_axis('sys', now()));
+		UPDATE stock SET v = v + 1 WHERE id = 2000;
+		SELECT FROM pg_stat_force_next_flush();
+		BEGIN;
+		SELECT FROM move_window('w') AS t(step int, sys tstzrange, n bigint);
+		SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_xact_user_tables;});
+}
+is(rows_read_by_a_move(), 2, 'with B-trees, a move reads the new version and the one that it closed');
+
+$node->safe_psql(
 	'postgres', q{
-	ANALYZE;
-	SELECT FROM open_window('w', 'SELECT count(*) FROM stock_versions()', window_axis('sys', now()));
-	UPDATE stock SET v = v + 1 WHERE id = 2000;
-	SELECT FROM pg_stat_force_next_flush();
-	BEGIN;
-	SELECT FROM move_window('w') AS t(step int, sys tstzrange, n bigint);
-	SELECT sum(seq_tup_read + idx_tup_fetch) FROM pg_stat_xact_user_tables;
-});
-is($read, 2, 'a move reads the new version and the one that it closed');
+	DROP INDEX stock_lower_idx, stock_upper_idx, stock_history_lower_idx, stock_history_upper_idx;
+	UPDATE stock SET v = v + 1;
+	CREATE INDEX ON stock USING mdindex (sys);
+	CREATE INDEX ON stock_history USING mdindex (sys);});
+is(rows_read_by_a_move(), 2, 'so it does with mdindex');
 
 done_testing();

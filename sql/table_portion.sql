@@ -48,7 +48,15 @@ CREATE TRIGGER tell_after AFTER INSERT OR UPDATE ON t FOR EACH ROW EXECUTE FUNCT
 SELECT for_portion_of('[3,5)', $$UPDATE t SET v = 'cancel' WHERE id = 5$$), for_portion_of('[3,5)', 'DELETE FROM t WHERE id = 5');
 SELECT for_portion_of('[3,5)', $$UPDATE t SET v = 'b' WHERE id = 5$$);
 SELECT * FROM now WHERE id = 5;
-DROP FUNCTION tell CASCADE;
+CREATE FUNCTION count_new() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN
+  RAISE NOTICE '% of % rows', TG_OP, (SELECT count(*) FROM written);
+  RETURN NULL;
+END $$;
+DROP TRIGGER tell_before ON t; DROP TRIGGER tell_after ON t;
+CREATE TRIGGER inserted AFTER INSERT ON t REFERENCING NEW TABLE written FOR EACH ROW EXECUTE FUNCTION count_new();
+CREATE TRIGGER updated AFTER UPDATE ON t REFERENCING NEW TABLE written EXECUTE FUNCTION count_new();
+SELECT for_portion_of('[1,8)', $$UPDATE t SET v = 'c' WHERE id = 5$$);
+DROP TRIGGER inserted ON t; DROP TRIGGER updated ON t;
 
 -- Brackets mean what they say, and nothing is left over at infinity.
 CREATE TABLE d (id int, v text, valid daterange, days int GENERATED ALWAYS AS (CASE WHEN isfinite(upper(valid)) THEN upper(valid) - lower(valid) END) STORED);

@@ -124,6 +124,11 @@ void require_usable_columns(const Table& table) {
   for (const AttrNumber column : layout.key()) equality_of(TupleDescAttr(relation->rd_att, column - 1));
   for (int i = 0; i < relation->rd_att->natts; ++i) {
     const Form_pg_attribute column = TupleDescAttr(relation->rd_att, i);
+    if (column->attgenerated != '\0' && column->attgenerated != ATTRIBUTE_GENERATED_STORED) {
+      ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+              errmsg("virtual generated column \"%s\" has no value to keep", NameStr(column->attname)),
+              errhint("Declare it STORED."));
+    }
     if (column->attgenerated == '\0' || !table.relies_on(NameStr(column->attname))) continue;
     ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
             errmsg("generated column \"%s\" cannot be a key or a period", NameStr(column->attname)),

@@ -225,6 +225,7 @@ void require_empty_partition(Oid partition, const char* action, const char* hint
 
 void follow_columns(const Table& table) {
   if (!OidIsValid(table.find_history())) return;
+  require_usable_columns(table);
   as_role(GetUserId(), [&] {
     add_missing_columns(table);
     rewrite_functions(table);

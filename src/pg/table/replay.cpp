@@ -30,7 +30,7 @@ class Replay {
         defaults_(palloc0_array(ExprState*, columns_->natts)),
         context_(CreateExprContext(merge.storage.state())),
         scratch_(make_scratch_context()) {
-    for (AttrNumber column = 1; column <= columns_->natts; ++column) defaults_[column - 1] = default_of(column);
+    for (int column = 1; column <= columns_->natts; ++column) defaults_[column - 1] = default_of(column);
   }
 
   uint64 run() {
@@ -158,7 +158,7 @@ class Replay {
   TupleTableSlot* draft(const Piece& piece) {
     const MergeKey::Row& source = key_->rows()[piece.row];
     TupleTableSlot* row = ExecClearTuple(merge_.row);
-    for (AttrNumber column = 1; column <= columns_->natts; ++column) set_value(row, column, source.values[column - 1]);
+    for (int column = 1; column <= columns_->natts; ++column) set_value(row, column, source.values[column - 1]);
     if (piece.values != kNone) {
       const auto values = changes_->values_of(piece.values);
       const std::size_t first = ItemPointerIsValid(&source.place) ? layout_.key_count : 0;

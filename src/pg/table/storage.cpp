@@ -38,7 +38,8 @@ void Leaf::keep_users_after_triggers() {
   triggers->trig_insert_before_row = false;
   triggers->trig_update_before_row = false;
   for (Trigger& trigger : std::span(triggers->triggers, triggers->numtriggers)) {
-    if (strcmp(trigger.tgname, kRecordTrigger) == 0) trigger.tgenabled = TRIGGER_DISABLED;
+    const bool needs_statement = trigger.tgoldtable != nullptr || trigger.tgnewtable != nullptr;
+    if (needs_statement || strcmp(trigger.tgname, kRecordTrigger) == 0) trigger.tgenabled = TRIGGER_DISABLED;
   }
 }
 

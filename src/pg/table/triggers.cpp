@@ -84,7 +84,7 @@ void require_older(const Versioning& versioning, TupleTableSlot* row, Tick stamp
 
 // Generated columns follow from the others, and are not yet computed in a BEFORE trigger.
 bool same_but_for_periods(const Layout& layout, TupleTableSlot* a, TupleTableSlot* b) {
-  for (AttrNumber number = 1; number <= a->tts_tupleDescriptor->natts; ++number) {
+  for (int number = 1; number <= a->tts_tupleDescriptor->natts; ++number) {
     const Form_pg_attribute column = TupleDescAttr(a->tts_tupleDescriptor, number - 1);
     if (column->attisdropped || column->attgenerated != '\0' || number == layout.sys || number == layout.valid)
       continue;

@@ -24,6 +24,7 @@ struct Write {
   std::string periods;
   std::string mariadb;
   Target against_periods;
+  bool periods_has_key = true;
 };
 
 std::string rows_of(long count) {
@@ -65,21 +66,24 @@ void drop_periods(Connection& db) {
       "DROP SCHEMA IF EXISTS with_periods CASCADE");
 }
 
+std::string periods_table(const Write& write) {
+  return "CREATE TABLE t (row_id serial PRIMARY KEY, id int, v int, since date, until date);"
+         "INSERT INTO t (id, v, since, until) " +
+         rows_of(write.rows) + "; SELECT periods.add_period('t', 'valid', 'since', 'until');" +
+         (write.periods_has_key ? "SELECT periods.add_unique_key('t', '{id}', 'valid');" : "") +
+         "SELECT periods.add_for_portion_view('t', 'valid');"
+         "SELECT periods.add_system_time_period('t');"
+         "SELECT periods.add_system_versioning('t')";
+}
+
 Competitor periods(Connection& db, const Write& write) {
-  return {
-      {"periods", [&db, &write] { db.execute(write.periods); },
-       [&db, &write] {
-         drop_periods(db);
-         db.execute("CREATE EXTENSION periods;" + fresh_schema("with_periods") +
-                    "CREATE TABLE t (row_id serial PRIMARY KEY, id int, v int, since date, until date);"
-                    "INSERT INTO t (id, v, since, until) " +
-                    rows_of(write.rows) +
-                    "; SELECT periods.add_period('t', 'valid', 'since', 'until');"
-                    "SELECT periods.add_unique_key('t', '{id}', 'valid'); SELECT periods.add_for_portion_view('t', "
-                    "'valid'); SELECT periods.add_system_time_period('t'); SELECT periods.add_system_versioning('t')");
-         db.execute("VACUUM ANALYZE t");
-       }},
-      [&db] { return db.value(outcome_in("with_periods")); }};
+  return {{"periods", [&db, &write] { db.execute(write.periods); },
+           [&db, &write] {
+             drop_periods(db);
+             db.execute("CREATE EXTENSION periods;" + fresh_schema("with_periods") + periods_table(write));
+             db.execute("VACUUM ANALYZE t");
+           }},
+          [&db] { return db.value(outcome_in("with_periods")); }};
 }
 
 Competitor mariadb(const MariaDb& server, const Write& write) {
@@ -137,11 +141,12 @@ void run_t1(Bench& bench) {
   race_write(bench, {"T1", "UPDATE", bench.scaled(100'000), update, update, update, at_least(2.5)});
 }
 
+// periods inserts a leftover before it shortens the row, which its own key refuses. So it is spared that constraint.
 void run_t2(Bench& bench) {
   race_write(bench, {"T2", "portion update", bench.scaled(10'000),
                      "SELECT for_portion_of('[2020-04-01,2020-08-01)', 'UPDATE t SET v = 1')",
                      "UPDATE t__for_portion_of_valid SET v = 1, since = '2020-04-01', until = '2020-08-01'",
-                     "UPDATE t FOR PORTION OF valid FROM '2020-04-01' TO '2020-08-01' SET v = 1", at_least(6)});
+                     "UPDATE t FOR PORTION OF valid FROM '2020-04-01' TO '2020-08-01' SET v = 1", at_least(6), false});
 }
 
 void run_t3(Bench& bench) {

@@ -45,10 +45,11 @@ void require_partitioned_by_key(const Table& table, Relation relation) {
 }
 
 // A unique or exclusion index in a partition tree that mentions neither `column` nor a generated column.
+// It locks no partition: a parallel restore adds constraints to several at once.
 const char* find_index_without(Oid root, const char* column) {
   return first_text(query_texts(
       "SELECT i.indexrelid::regclass FROM pg_index i "
-      "WHERE (i.indrelid = %1$u OR i.indrelid IN (SELECT relid FROM pg_partition_tree(%1$u))) "
+      "WHERE (i.indrelid = %1$u OR pg_partition_root(i.indrelid) = %1$u) "
       "  AND (i.indisunique OR i.indisexclusion) AND NOT EXISTS ("
       "  SELECT FROM pg_attribute a WHERE a.attrelid = i.indrelid AND (a.attname = %2$s OR a.attgenerated <> '') AND ("
       "    a.attnum = ANY (i.indkey[:i.indnkeyatts - 1]) OR (i.indexprs IS NOT NULL OR i.indpred IS NOT NULL) AND "

@@ -68,6 +68,13 @@ void after_policy(const RangeVar* name) {
   if (table && table->oid == relation) mirror_policies(*table);
 }
 
+void before_grant(const GrantStmt* command) {
+  if (command->objtype != OBJECT_TABLE || command->targtype != ACL_TARGET_OBJECT) return;
+  each<RangeVar>(command->objects, [](const RangeVar* name) {
+    if (const std::optional<Table> table = find_either(find_relation(name))) lock_privileges(*table);
+  });
+}
+
 void after_grant(const GrantStmt* command) {
   if (command->objtype != OBJECT_TABLE) return;
   if (command->targtype == ACL_TARGET_OBJECT) {
@@ -151,6 +158,8 @@ void before_command(Node* command) {
       return before_move(command, castNode(AlterObjectSchemaStmt, command)->relation);
     case T_DropStmt:
       return before_drop_tables(castNode(DropStmt, command));
+    case T_GrantStmt:
+      return before_grant(castNode(GrantStmt, command));
     case T_CreateTrigStmt:
       return before_create_trigger(castNode(CreateTrigStmt, command));
     case T_CreatePolicyStmt:

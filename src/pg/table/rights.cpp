@@ -6,6 +6,7 @@ extern "C" {
 #include "catalog/pg_inherits.h"
 #include "nodes/makefuncs.h"
 #include "rewrite/rewriteManip.h"
+#include "storage/lmgr.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/ruleutils.h"
@@ -98,7 +99,10 @@ void each_part_of_history(const Table& table, Visit visit) {
 
 }  // namespace
 
+void lock_privileges(const Table& table) { LockDatabaseObject(RelationRelationId, table.oid, 0, ExclusiveLock); }
+
 void mirror_privileges(const Table& table) {
+  lock_privileges(table);
   each_part_of_history(table, [&](Oid part) { mirror_privileges_to(table, part); });
 }
 
@@ -110,6 +114,7 @@ void drop_history_policies(const Table& table) {
 
 // A partition gets row security and no policy, so it shows its rows only through the history.
 void mirror_policies(const Table& table) {
+  if (OidIsValid(table.find_history())) LockRelationOid(table.history(), AccessExclusiveLock);
   each_part_of_history(table, [&](Oid part) {
     run_generated(
         "SELECT format('ALTER TABLE %%s %%s ROW LEVEL SECURITY, %%s ROW LEVEL SECURITY', h.oid::regclass, "

@@ -44,7 +44,10 @@ RESET enable_seqscan;
 RESET enable_bitmapscan;
 SELECT count(*) FROM (TABLE wide INTERSECT ALL SELECT * FROM from_index) same;
 INSERT INTO wide (valid, note) SELECT '[1,2)', string_agg(md5(n::text), '') FROM generate_series(1, 100) n;
+-- A change of the column's storage is no damage, and a rebuild still has room for each row.
+ALTER TABLE wide ALTER note SET STORAGE PLAIN, ALTER list SET STORAGE PLAIN;
 SELECT mdindex_check('wide_index');
+REINDEX INDEX wide_index;
 
 -- As many columns as an index can have, beside the largest payload.
 SELECT 'CREATE TABLE many AS SELECT ' || string_agg(format('nullif(hashint8extended(n, %s), hashint8extended(%1$s, %1$s)) AS k%1$s', i), ', ')
@@ -52,7 +55,8 @@ SELECT 'CREATE TABLE many AS SELECT ' || string_agg(format('nullif(hashint8exten
        string_agg('k' || i, ', ') AS keys
 FROM generate_series(1, 29) i \gset
 :create_many;
-ALTER TABLE many ADD filler text DEFAULT repeat('x', 2716), ALTER filler SET STORAGE PLAIN;
+SELECT left(string_agg(md5(n::text), ''), 2716) AS incompressible FROM generate_series(1, 100) n \gset
+ALTER TABLE many ADD filler text DEFAULT :'incompressible';
 CREATE INDEX many_index ON many USING mdindex (:keys, a, b) INCLUDE (filler);
 INSERT INTO many TABLE many;
 SELECT mdindex_check('many_index'), levels > 3 AS deep FROM mdindex_stats('many_index');

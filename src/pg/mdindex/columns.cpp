@@ -79,7 +79,11 @@ Columns::Columns(Relation index) : count_(IndexRelationGetNumberOfAttributes(ind
   shape_.page_bytes = BLCKSZ - MAXALIGN(SizeOfPageHeaderData);
   for (int i = 0; i < count_; ++i) {
     const FormData_pg_attribute* attribute = TupleDescAttr(RelationGetDescr(index), i);
-    columns_[i] = {Storage::kPayload, 0, attribute->attlen, attribute->attalign, attribute->attbyval, InvalidOid, 0};
+    columns_[i].storage = Storage::kPayload;
+    columns_[i].length = attribute->attlen;
+    columns_[i].alignment = attribute->attalign;
+    columns_[i].by_value = attribute->attbyval;
+    columns_[i].toastable = TypeIsToastable(attribute->atttypid);
   }
   const int key_columns = IndexRelationGetNumberOfKeyAttributes(index);
   for (int i = 0; i < key_columns; ++i) {
@@ -162,7 +166,7 @@ Entry Columns::encode(Relation index, const Datum* values, const bool* nulls, It
       words[column.word] = integer_word(values[i], column.length);
     } else {
       if (column.storage == Storage::kHashed) words[i] = hash_argument(index, i, index->rd_opcintype[i], values[i]);
-      payload.add(values[i], i);
+      payload.add(values[i], i, column.toastable);
     }
   }
   words[shape_.tag()] = tag;

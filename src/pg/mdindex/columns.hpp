@@ -49,6 +49,7 @@ class Columns {
     std::int16_t length;  // of a value, as in pg_type; of a period's element
     char alignment;
     bool by_value;
+    bool toastable;  // by its type: the column's own setting can change while entries stay
     Oid range_type;
     Word null_bit;  // none for a period
   };

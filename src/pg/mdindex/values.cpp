@@ -81,9 +81,9 @@ void PayloadWriter::put(const void* bytes, std::size_t length) {
   length_ += length;
 }
 
-void PayloadWriter::add(Datum value, int column) {
+void PayloadWriter::add(Datum value, int column, bool toastable) {
   const FormData_pg_attribute* attribute = TupleDescAttr(RelationGetDescr(index_), column);
-  if (attribute->attlen < 0) return add_varlena(as_varlena(value), attribute->attstorage);
+  if (attribute->attlen < 0) return add_varlena(as_varlena(value), toastable);
   if (!attribute->attbyval) return put(DatumGetPointer(value), attribute->attlen);
   alignas(Datum) std::array<char, sizeof(Datum)> bytes;
   store_att_byval(bytes.data(), value, attribute->attlen);
@@ -91,11 +91,11 @@ void PayloadWriter::add(Datum value, int column) {
 }
 
 // Equal values give equal bytes, however the table stores them.
-void PayloadWriter::add_varlena(varlena* value, char storage) {
+void PayloadWriter::add_varlena(varlena* value, bool toastable) {
   varlena* plain = pg_detoast_datum_packed(value);
   const std::size_t length = VARSIZE_ANY_EXHDR(plain);
   varlena* compressed = nullptr;
-  if (length > TOAST_INDEX_TARGET && storage != TYPSTORAGE_PLAIN) {
+  if (length > TOAST_INDEX_TARGET && toastable) {
     compressed = as_varlena(toast_compress_datum(PointerGetDatum(plain), TOAST_PGLZ_COMPRESSION));
   }
   if (compressed != nullptr) {
@@ -103,7 +103,7 @@ void PayloadWriter::add_varlena(varlena* value, char storage) {
     pfree(compressed);
   } else {
     varattrib_4b header;
-    const bool brief = length + VARHDRSZ_SHORT <= VARATT_SHORT_MAX && storage != TYPSTORAGE_PLAIN;
+    const bool brief = length + VARHDRSZ_SHORT <= VARATT_SHORT_MAX && toastable;
     brief ? SET_VARSIZE_SHORT(&header, length + VARHDRSZ_SHORT) : SET_VARSIZE(&header, length + VARHDRSZ);
     put(&header, brief ? VARHDRSZ_SHORT : VARHDRSZ);
     put(VARDATA_ANY(plain), length);

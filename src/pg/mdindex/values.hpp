@@ -25,12 +25,13 @@ class PayloadWriter {
  public:
   PayloadWriter(Relation index, std::span<std::byte> room) : index_(index), room_(room) {}
 
-  void add(Datum value, int column);
+  // `toastable` says whether the type allows short headers and compression.
+  void add(Datum value, int column, bool toastable);
   Bytes finish();
 
  private:
   void put(const void* bytes, std::size_t length);
-  void add_varlena(varlena* value, char storage);
+  void add_varlena(varlena* value, bool toastable);
 
   Relation index_;
   std::span<std::byte> room_;

@@ -106,10 +106,10 @@ LockedPage Buffers::page_in(::Buffer buffer) {
   return {BufferGetBlockNumber(buffer), reinterpret_cast<const Word*>(BufferGetPage(buffer) + kBody), buffer};
 }
 
-::Buffer Buffers::read(BlockId block) const {
+::Buffer Buffers::read(BlockId block, ReadBufferMode mode) const {
   ErrorContextCallback context{error_context_stack, advise_reindex, index_};
   error_context_stack = &context;
-  const ::Buffer buffer = ReadBufferExtended(index_, options_.fork, block, RBM_NORMAL, options_.ring);
+  const ::Buffer buffer = ReadBufferExtended(index_, options_.fork, block, mode, options_.ring);
   error_context_stack = context.previous;
   return buffer;
 }
@@ -156,11 +156,12 @@ LockedPage Buffers::lock(BlockId block, Lock mode) {
   return InvalidBuffer;
 }
 
+// After a crash the free space map may name pages beyond the end of the file. So a new page is locked before anyone
+// else can read it, or reuse() could hand it out a second time.
 ::Buffer Buffers::extend() const {
   const bool shared = !options_.building && !RELATION_IS_LOCAL(index_);
   if (shared) LockRelationForExtension(index_, ExclusiveLock);
-  const ::Buffer buffer = read(P_NEW);
-  LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
+  const ::Buffer buffer = read(P_NEW, RBM_ZERO_AND_LOCK);
   if (shared) UnlockRelationForExtension(index_, ExclusiveLock);
   return buffer;
 }
@@ -200,13 +201,6 @@ void Buffers::pause() {
 #else
   pg::call([] { vacuum_delay_point(); });
 #endif
-}
-
-BlockNumber settled_blocks(Relation index) {
-  LockRelationForExtension(index, ExclusiveLock);
-  const BlockNumber blocks = RelationGetNumberOfBlocks(index);
-  UnlockRelationForExtension(index, ExclusiveLock);
-  return blocks;
 }
 
 }  // namespace bitemporal::mdindex

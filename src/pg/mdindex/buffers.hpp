@@ -36,7 +36,7 @@ class Buffers final : public Storage {
   void pause() override;
 
  private:
-  ::Buffer read(BlockId block) const;
+  ::Buffer read(BlockId block, ReadBufferMode mode = RBM_NORMAL) const;
   bool exists(BlockId block);
   ::Buffer reuse();
   ::Buffer extend() const;
@@ -45,8 +45,5 @@ class Buffers final : public Storage {
   Options options_;
   BlockNumber known_blocks_;
 };
-
-// The number of pages, none of which is then between being added to the file and being locked by whoever added it.
-BlockNumber settled_blocks(Relation index);
 
 }  // namespace bitemporal::mdindex

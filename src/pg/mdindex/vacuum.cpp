@@ -11,7 +11,7 @@ namespace {
 
 // Looks at every page, because a crash can lose the free space map or leave a new page unwritten.
 void record_free_pages(Relation index, Buffers& buffers, IndexBulkDeleteResult& result) {
-  result.num_pages = settled_blocks(index);
+  result.num_pages = RelationGetNumberOfBlocks(index);
   result.pages_free = 0;
   for (BlockId block = kRootBlock + 1; block < result.num_pages; ++block) {
     const bool free = enter(index, [&] {

@@ -1,6 +1,7 @@
 #include "core/mdindex/query.hpp"
 
 #include <numeric>
+#include <optional>
 
 namespace bitemporal::mdindex {
 namespace {
@@ -47,6 +48,17 @@ class Query::Selection {
     if (span.first.value > span.last.value || span.last.value - span.first.value < up + down) return false;
     keep_between(word, span.first.value + up, span.last.value - down);
     return true;
+  }
+
+  // Some bits of a word, if the entries in the running agree on them.
+  std::optional<Word> common_bits(int word, Word bits) const {
+    const Column column = leaf_.column(word);
+    if (column.mask == 0 || count_ == 0) return column.base & bits;
+    const Word first = column[listed_ ? slots_[0] : 0] & bits;
+    for (int i = 1; i < count_; ++i) {
+      if ((column[listed_ ? slots_[i] : i] & bits) != first) return std::nullopt;
+    }
+    return first;
   }
 
   int finish() {
@@ -171,7 +183,7 @@ bool Query::matches(const Word* entry) const {
   return true;
 }
 
-// With one tag for the whole leaf, a rectangle is an exact range of values for each bound.
+// With one form for all entries, a rectangle is an exact range of values for each bound.
 bool Query::select_by_bounds(Word tag, Selection& selection) const {
   for (int period = 0; period < shape_->periods; ++period) {
     const Condition& condition = periods_[period];
@@ -193,9 +205,9 @@ int Query::select(const LeafView& leaf, Slot* slots) const {
     const int key = std::countr_zero(rest);
     selection.keep_between(key, keys_[key], keys_[key]);
   }
-  const Column tags = leaf.column(shape_->tag());
-  if (tags.mask == 0 && periods_[0].count < 2 && periods_[1].count < 2) {
-    return nulls_match(tags.base) && select_by_bounds(tags.base, selection) ? selection.finish() : 0;
+  const std::optional<Word> tag = selection.common_bits(shape_->tag(), kFormBits | null_keys_ | valued_keys_);
+  if (tag && periods_[0].count < 2 && periods_[1].count < 2) {
+    return nulls_match(*tag) && select_by_bounds(*tag, selection) ? selection.finish() : 0;
   }
   selection.keep_if([&](int slot) {
     Words entry;

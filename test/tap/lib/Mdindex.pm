@@ -51,37 +51,37 @@ sub create_churn_table
 	});
 }
 
-# Scripts for pgbench.
+# What a client can do. `:at` stands for a number drawn below 10,000.
 our %scripts = (
-	insert => "\\set at random(0, 10000)\nCALL add_rows(:at, 100)",
-	delete => "\\set at random(-1000, 10000)\nDELETE FROM churn WHERE ctid = ANY (ARRAY("
-	  . "SELECT ctid FROM churn WHERE lower(valid) BETWEEN :at AND :at + 1500 FOR UPDATE SKIP LOCKED))",
-	vacuum => "VACUUM (INDEX_CLEANUP ON, SKIP_LOCKED) churn",
-	scan => "\\set at random(0, 10000)\nSELECT compare_scans(int4range(:at, :at + 2000))",
+	insert => 'CALL add_rows(:at, 100)',
+	delete => 'DELETE FROM churn WHERE ctid = ANY (ARRAY('
+	  . 'SELECT ctid FROM churn WHERE lower(valid) BETWEEN :at - 750 AND :at + 750 FOR UPDATE SKIP LOCKED))',
+	vacuum => 'VACUUM (INDEX_CLEANUP ON, SKIP_LOCKED) churn',
+	scan => 'SELECT compare_scans(int4range(:at, :at + 2000))',
 	check => "SELECT mdindex_check('churn_time')");
 
-# Starts pgbench with its options and scripts, the latter as name => weight.
+# Starts `$count` sessions. Each runs `$steps` scripts, drawn with a fixed seed by name => weight, and stops at an error.
 sub start_clients
 {
-	my ($node, $options, %weights) = @_;
+	my ($node, $count, $steps, %weights) = @_;
 	my $folder = PostgreSQL::Test::Utils::tempdir;
-	my @command = ('pgbench', '-n', '--random-seed=5', split(' ', $options));
-	for my $name (sort keys %weights)
-	{
-		append_to_file("$folder/$name", "$scripts{$name};\n");
-		push @command, '-f', "$folder/$name\@$weights{$name}";
-	}
-	my $clients = { out => '', errors => '' };
-	$clients->{run} =
-	  IPC::Run::start([ @command, $node->connstr('postgres') ], '>', \$clients->{out}, '2>', \$clients->{errors});
-	return $clients;
+	my @lots = map { ($scripts{$_}) x $weights{$_} } sort keys %weights;
+	srand 5;
+	append_to_file("$folder/$_",
+		join('', map { sprintf("\\set at %d\n%s;\n", rand 10000, $lots[ rand @lots ]) } 1 .. $steps))
+	  for 1 .. $count;
+
+	my @psql = ('psql', '-Xq', '-v', 'ON_ERROR_STOP=1', '-o', '/dev/null', '-d', $node->connstr('postgres'));
+	return [
+		map { +{ log => "$folder/$_.log", run => IPC::Run::start([ @psql, '-f', "$folder/$_" ], '2>', "$folder/$_.log") } }
+		  1 .. $count ];
 }
 
-# Waits for the clients. Returns their errors, if any failed.
+# Waits for the clients. Returns the messages of those that failed.
 sub finish_clients
 {
 	my ($clients) = @_;
-	return $clients->{run}->finish ? '' : "pgbench failed: $clients->{errors}";
+	return join '', map { $_->{run}->finish ? () : 'a client failed: ' . slurp_file($_->{log}) } @$clients;
 }
 
 # 't' if both indexes pass mdindex_check, and all kinds of scan agree.

@@ -5,7 +5,7 @@ use Bitemporal;
 use Mdindex;
 use Test::More;
 
-my $node = start_node('crash', conf => "wal_consistency_checking = generic\nwal_writer_delay = 1ms");
+my $node = start_node('crash', conf => "wal_consistency_checking = generic\nwal_writer_delay = 1ms\nautovacuum = off");
 create_churn_table($node);
 $node->safe_psql(
 	'postgres', q{
@@ -24,7 +24,7 @@ sub crash_when
 	$node->start;
 }
 
-crash_when(start_clients($node, '-c 3 -t 100000', insert => 1), 'SELECT count(*) > 7000 FROM churn');
+crash_when(start_clients($node, 3, 2000, insert => 1), 'SELECT count(*) > 7000 FROM churn');
 is(check_indexes($node), 't', 'sound after a crash during splits');
 is($node->safe_psql('postgres', "SELECT mdindex_check('churn_built') > 7000"), 't', 'a bulk build is replayed');
 is( $node->safe_psql('postgres', "INSERT INTO fleeting VALUES (1, '[1,2)'); SELECT mdindex_check('fleeting_index')"),
@@ -34,11 +34,11 @@ is( $node->safe_psql('postgres', "INSERT INTO fleeting VALUES (1, '[1,2)'); SELE
 $node->safe_psql('postgres', 'DROP INDEX churn_built; DELETE FROM churn WHERE lower(valid) % 10 = 9');
 $scripts{slow_vacuum} = "SET vacuum_cost_delay = 2;\nSET vacuum_cost_limit = 8;\nVACUUM churn";
 my $before = $node->safe_psql('postgres', "SELECT entries FROM mdindex_stats('churn_time')");
-crash_when(start_clients($node, '-t 1', slow_vacuum => 1), "SELECT entries < $before FROM mdindex_stats('churn_time')");
+crash_when(start_clients($node, 1, 1, slow_vacuum => 1), "SELECT entries < $before FROM mdindex_stats('churn_time')");
 is(check_indexes($node), 't', 'sound after a crash during removal');
 $node->safe_psql('postgres', 'DELETE FROM churn WHERE lower(valid) % 10 > 0');
 my $leaves = $node->safe_psql('postgres', "SELECT leaf_pages FROM mdindex_stats('churn_time')");
-crash_when(start_clients($node, '-t 1', slow_vacuum => 1), "SELECT leaf_pages < $leaves FROM mdindex_stats('churn_time')");
+crash_when(start_clients($node, 1, 1, slow_vacuum => 1), "SELECT leaf_pages < $leaves FROM mdindex_stats('churn_time')");
 is(check_indexes($node), 't', 'sound after a crash during merges');
 
 $node->safe_psql('postgres', 'DELETE FROM churn WHERE id = 0; VACUUM (INDEX_CLEANUP ON) churn');

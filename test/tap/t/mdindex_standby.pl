@@ -37,8 +37,8 @@ is($standby->safe_psql('postgres', "SELECT entries FROM mdindex_stats('few_index
 is($reader->query_safe('FETCH ALL scan'), '[70,71)', 'it returns no deleted row');
 $reader->quit;
 
-my $writers = start_clients($primary, '-c 2 -t 80', insert => 6, delete => 2, vacuum => 2);
-my $readers = start_clients($standby, '-c 2 -t 40 --max-tries=10', scan => 5, check => 1);
+my $writers = start_clients($primary, 2, 80, insert => 6, delete => 2, vacuum => 2);
+my $readers = start_clients($standby, 2, 40, scan => 5, check => 1);
 is(finish_clients($writers), '', 'the primary writes');
 is(finish_clients($readers), '', 'scans agree with the table during replay');
 $primary->wait_for_catchup($standby);

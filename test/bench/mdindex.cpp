@@ -1,4 +1,5 @@
-// I1 to I4: mdindex beside GiST and SP-GiST. Each method gets its own copy of a table, in the same physical order.
+// I1 to I4, and I6: mdindex beside GiST and SP-GiST. Each method gets its own copy of a table, in the same physical
+// order.
 #include <algorithm>
 #include <cmath>
 
@@ -91,7 +92,6 @@ struct Probe {
   std::string from;
   std::string spread;
   int count;
-  Target target = at_least(1.5);
 };
 
 void race_probes(Bench& bench, const std::string& source, const Methods& methods, const Probe& probe) {
@@ -114,7 +114,7 @@ void race_probes(Bench& bench, const std::string& source, const Methods& methods
     const std::string rows = bench.db().value("SELECT round(avg(n)) FROM (" + query(methods[0]) + ") counts");
     report_race(bench,
                 "I3 " + probe.name + ", " + count + " of " + rows + " rows, " + (bitmap ? "bitmap" : "index-only"),
-                sides, probe.target);
+                sides, at_least(1.5));
   };
   race_kind(false);
   race_kind(true);
@@ -127,7 +127,7 @@ std::string share_of_time(const Bench& bench, double share) {
 }
 
 // In both data sets a tenth of the rows or more hold at most instants, so only early instants are selective.
-// The broad ones show how the table's pages, which every method must read alike, come to dominate a bitmap scan.
+// The broad probes find about 1% of the table. In a bitmap scan of so many, most time goes to the table's pages.
 void run_scans(Bench& bench) {
   const auto share = [&](double part) { return share_of_time(bench, part); };
   index_copies(bench, "periods_uniform", one_period());
@@ -136,12 +136,15 @@ void run_scans(Bench& bench) {
            {"overlapping a window", "valid && tstzrange(at, at + " + share(0.0001) + ")", "2000-01-01", share(0.0002),
             200},
            {"inside a window", "valid <@ tstzrange(at, at + " + share(0.01) + ")", "2000-01-01", share(1), 10},
-           {"broad instants", "valid @> at", "2000-01-01", share(0.02), 10, {}},
+           {"broad instants", "valid @> at", "2000-01-01", share(0.02), 10},
+           {"overlapping a broad window", "valid && tstzrange(at, at + " + share(0.005) + ")", "2000-01-01",
+            share(0.02), 10},
        }) {
     race_probes(bench, "periods_uniform", one_period(), probe);
   }
 
-  // SP-GiST takes one column only, and its build on either period of this table takes time that grows with the square.
+  bench.note("I3 two periods",
+             "SP-GiST is left out: it takes one key, and its build on (sys) grows with the square of the rows");
   index_copies(bench, "versions", two_periods());
   for (const Probe& probe : std::vector<Probe>{
            {"two instants", "valid @> at AND sys @> at + interval '1 day'", "2009-12-28", "interval '6 days'", 200},
@@ -156,8 +159,9 @@ void run_scans(Bench& bench) {
 // The last side is a B-tree, which can answer none of the queries but shows what any index costs.
 void race_inserts(Bench& bench, const std::string& what, const std::string& rows, const Methods& methods,
                   const std::string& command) {
+  const std::string count = std::to_string(bench.scaled(100000));
   bench.db().execute("SET client_min_messages = warning; DROP TABLE IF EXISTS arrivals; CREATE TABLE arrivals AS " +
-                     rows + " LIMIT " + std::to_string(bench.scaled(500000)));
+                     rows + " LIMIT " + count);
   std::vector<Side> sides;
   const auto add_side = [&](const std::string& name, const std::string& index) {
     sides.push_back({name, [&bench] { bench.db().execute("INSERT INTO target TABLE arrivals"); },
@@ -167,7 +171,7 @@ void race_inserts(Bench& bench, const std::string& what, const std::string& rows
   };
   for (const Method& method : methods) add_side(method.name, command + " USING " + method.clause);
   add_side("btree", "CREATE INDEX ON target (lower(valid))");
-  report_race(bench, what, sides, at_least(1.5), 1);
+  report_race(bench, what + ", " + count + " rows", sides, at_least(1.5), 1);
   bench.db().execute("DROP TABLE target, arrivals");
 }
 
@@ -202,7 +206,7 @@ void race_woo(Bench& bench, const std::string& data, const std::string& source) 
     };
     bench.require_same(five(ours), five(source));
     report_race(
-        bench, "Woo " + data + ", five aggregates, " + when + " window",
+        bench, "I6 " + data + ", five aggregates, " + when + " window",
         {bench.query("mdindex", five(ours)), bench.query("gist", five(theirs)), bench.query("no index", five(source)),
          bench.query("mdindex, count alone",
                      "SELECT * FROM temporal_aggregate('SELECT count(*) FROM " + ours + tail + ")")},
@@ -220,8 +224,8 @@ void race_woo(Bench& bench, const std::string& data, const std::string& source) 
                                      " OFFSET " + count + " * " + std::to_string(round++) + " LIMIT " + count);
                 }};
   };
-  report_race(bench, "Woo " + data + ", inserting " + count + " rows",
-              {adding("mdindex", ours), adding("gist", theirs)}, {});
+  report_race(bench, "I6 " + data + ", inserting " + count + " rows", {adding("mdindex", ours), adding("gist", theirs)},
+              {});
   bench.db().execute("DROP TABLE arrivals, " + ours + ", " + theirs);
 }
 
@@ -234,7 +238,7 @@ const Workload kBuilds("I1", run_builds);
 const Workload kSizes("I2", run_sizes);
 const Workload kScans("I3", run_scans);
 const Workload kInserts("I4", run_inserts);
-const Workload kWoo("Woo", run_woo);
+const Workload kWoo("I6", run_woo);
 
 }  // namespace
 }  // namespace bench

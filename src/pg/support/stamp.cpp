@@ -9,6 +9,7 @@
 #include "pg/support/startup.hpp"
 
 extern "C" {
+#include "access/parallel.h"
 #include "access/transam.h"
 #include "access/twophase.h"
 #include "access/xact.h"
@@ -106,6 +107,12 @@ void lock_ledger() {
 void unlock_ledger() { LWLockRelease(&anchor->lock); }
 
 TimestampTz issue_stamp() {
+  // A worker would read the clock for itself, and the leader cannot take a transaction ID.
+  if (IsParallelWorker() || (IsInParallelMode() && !TransactionIdIsValid(GetTopTransactionIdIfAny()))) {
+    ereport(ERROR, errcode(ERRCODE_INVALID_TRANSACTION_STATE),
+            errmsg("cannot read the transaction's stamp during a parallel operation"),
+            errhint("Pass bitemporal_now() as an argument, or mark the function that calls it PARALLEL UNSAFE."));
+  }
   if (RecoveryInProgress()) return GetCurrentTimestamp();
   const Xid xid = U64FromFullTransactionId(GetTopFullTransactionId());
   lock_ledger();

@@ -13,7 +13,7 @@ extern "C" {
 namespace bitemporal::pg {
 
 // This transaction's stamp. The first call reads the clock; the result then stays until the transaction ends,
-// whatever savepoints are rolled back. It gives the transaction an ID, so it is not for parallel mode.
+// whatever savepoints are rolled back. It gives the transaction an ID, so parallel mode gets an error.
 TimestampTz transaction_stamp();
 
 // The stamp, if this transaction has fixed one.

@@ -106,6 +106,7 @@ void Claim::wait_for(Leaf& leaf, ItemPointerData place, TransactionId writer) {
 }
 
 void Claim::lock_row(Leaf& leaf, ItemPointerData place) {
+  CHECK_FOR_INTERRUPTS();
   TM_FailureData failure;
   const auto lock = [&](LockWaitPolicy policy) {
     return table_tuple_lock(leaf.relation(), &place, GetActiveSnapshot(), leaf.stored(), GetCurrentCommandId(true),

@@ -85,6 +85,7 @@ class Check {
 
   // Only this transaction can have put rows in the place of one that it has replaced, so those need no lock.
   void check_parent(TupleTableSlot* old_row) const {
+    if (has_null_key(layout_, old_row)) return;
     const Period period = layout_.valid_of(old_row);
     auto& gaps = *make<Vector<Period>>();
     as_role(key_.parent.owner, [&] {
@@ -137,6 +138,7 @@ class Check {
   // not do: it cannot find the leftovers of a row that was split while it waited.
   static bool lock_parents() {
     for (uint64 i = 0; i < SPI_processed; ++i) {
+      CHECK_FOR_INTERRUPTS();
       Relation relation = table_open(DatumGetObjectId(result_at(i, 2)), RowShareLock);
       TupleTableSlot* slot = table_slot_create(relation, nullptr);
       ItemPointerData place = *reinterpret_cast<ItemPointer>(result_at(i, 3));
@@ -189,7 +191,7 @@ class Check {
 ForeignKey key_of_trigger(const TriggerData* call, bool is_child) {
   const Trigger* trigger = call->tg_trigger;
   const Table own = Table::of(call->tg_relation);
-  if (is_child) return ForeignKey::named(own, trigger->tgname);
+  if (is_child && OidIsValid(trigger->tgconstrrelid)) return ForeignKey::named(own, trigger->tgname);
   const std::optional<Table> child = Table::find(trigger->tgconstrrelid);
   if (child && trigger->tgnargs == 2) {
     const ForeignKey key = ForeignKey::named(*child, trigger->tgargs[1]);

@@ -61,15 +61,21 @@ class MergeNow {
         nulls_(palloc_array(bool, steps_->natts)),
         met_(steps_),
         updates_(steps_),
-        rest_(steps_),
+        pieces_(steps_),
+        uncut_(steps_),
         insertions_(steps_) {}
 
   uint64 run() {
     merge_.claim.repeat([&] { plan(); }, [&] { discard(); });
     require_visible();
-    const CommandId first_update = update();
-    keep_rest(first_update);
-    update();
+    MemoryContext round = make_scratch_context();
+    for (; updates_.size() > 0; MemoryContextReset(round)) {
+      in_context(round, [&] {
+        update();
+        keep_rest();
+      });
+    }
+    MemoryContextDelete(round);
     insert();
     for (RowStore* store : stores()) store->close();
     return news_;
@@ -83,7 +89,7 @@ class MergeNow {
     void close(const Piece& /*piece*/, Tick /*until*/) {}  // the triggers do that
   };
 
-  std::array<RowStore*, 4> stores() { return {&met_, &updates_, &rest_, &insertions_}; }
+  std::array<RowStore*, 5> stores() { return {&met_, &updates_, &pieces_, &uncut_, &insertions_}; }
 
   void plan() {
     merge_.input.read();
@@ -112,12 +118,14 @@ class MergeNow {
     for (const auto& [first, piece] : key.timeline().pieces()) {
       if (piece.stored) continue;
       const MergeKey::Row& row = key.rows()[piece.row];
-      if (piece.values == kNone) {
-        add_step(rest_, key, row, piece.period, {});
+      const auto values = piece.values == kNone ? std::span<const NullableDatum>() : changes.values_of(piece.values);
+      if (row.values == nullptr) {
+        add_step(insertions_, key, row, piece.period, values);
         continue;
       }
-      RowStore& store = row.values == nullptr ? insertions_ : (piece.row == updated ? rest_ : updates_);
-      add_step(store, key, row, piece.period, changes.values_of(piece.values));
+      if (piece.period != row.period) add_step(pieces_, key, row, piece.period, values);
+      if (values.empty() || piece.row == updated) continue;
+      add_step(updates_, key, row, piece.period, values);
       updated = piece.row;
     }
   }
@@ -181,8 +189,7 @@ class MergeNow {
     }
   }
 
-  CommandId update() {
-    if (updates_.size() == 0) return InvalidCommandId;
+  void update() {
     StringInfo text = makeStringInfo();
     appendStringInfo(text, "UPDATE %s t SET ", merge_.table.sql_name());
     for (std::size_t i = layout_.key_count; i < merge_.input.columns().size(); ++i) {
@@ -193,40 +200,63 @@ class MergeNow {
     appendStringInfo(text, " FROM step %s", same_row());
     if (execute(text->data, updates_) != updates_.size() && has_policies_) refuse_hidden_row();
     updates_.clear();
-    return command_;
   }
 
-  // Inserts the other pieces of the rows that `command` updated, and lists those that are to change in turn.
-  void keep_rest(CommandId command) {
-    SplitMarks marks;
-    MemoryContext scratch = make_scratch_context();
+  // One stored row, while its pieces pass.
+  struct Cut {
     Leaf* leaf = nullptr;
     ItemPointerData place{};
-    bool is_replaced = false;
-    while (TupleTableSlot* step = rest_.next()) {
-      auto* row = reinterpret_cast<ItemPointer>(step->tts_values[kPlace]);
-      Leaf* holder = &merge_.storage.leaf(DatumGetObjectId(step->tts_values[kLeaf]));
-      if (holder != leaf || !ItemPointerEquals(row, &place)) {
-        leaf = holder;
-        place = *row;
-        is_replaced = outcome_of(*leaf, place, command).is_replaced;
-        if (is_replaced) marks.add(*leaf, place);
-      }
+    Outcome outcome{};
+    Tick first = kFirstTick;
+    uint64 changed_pieces = 0;
+  };
+
+  // Inserts the other pieces of the rows that the latest statement updated, and lists those that are to change in turn.
+  void keep_rest() {
+    SplitMarks marks;
+    MemoryContext scratch = make_scratch_context();
+    Cut cut;
+    while (TupleTableSlot* step = pieces_.next()) {
       MemoryContextReset(scratch);
-      if (is_replaced) in_context(scratch, [&] { keep_piece(*leaf, place, step); });
+      in_context(scratch, [&] {
+        auto* place = reinterpret_cast<ItemPointer>(step->tts_values[kPlace]);
+        Leaf* leaf = &merge_.storage.leaf(DatumGetObjectId(step->tts_values[kLeaf]));
+        const Period period = layout_.valid_type->read(step->tts_values[kPeriod]);
+        if (leaf != cut.leaf || !ItemPointerEquals(place, &cut.place)) {
+          cut = {leaf, *place, outcome_of(*leaf, *place, command_), period.first};
+          if (cut.outcome.is_cut) marks.add(*leaf, *place);
+        }
+        const bool is_changed = !step->tts_isnull[kFirstValue];
+        if (is_changed && ++cut.changed_pieces == 1) return;
+        if (!cut.outcome.is_cut) return put_off(cut, step, period, is_changed);
+        const ItemPointerData copy = insert_leftover(*leaf, *place, command_, period, !is_changed);
+        if (is_changed) copy_step(updates_, step, copy);
+      });
     }
     marks.flush();
     MemoryContextDelete(scratch);
+    pieces_.clear();
+    std::swap(pieces_, uncut_);
   }
 
-  void keep_piece(Leaf& leaf, ItemPointerData replaced, TupleTableSlot* step) {
-    const bool is_leftover = step->tts_isnull[kFirstValue];
-    const Period period = layout_.valid_type->read(step->tts_values[kPeriod]);
-    const ItemPointerData copy = insert_leftover(leaf, replaced, period, is_leftover);
-    if (is_leftover) return;
+  // A trigger has refused the row's first changed piece. The next gets its turn, and all before that is a leftover.
+  void put_off(const Cut& cut, TupleTableSlot* step, Period period, bool is_changed) {
+    if (cut.changed_pieces < 2) return;
+    if (is_changed && cut.changed_pieces == 2) {
+      copy_step(updates_, step, cut.outcome.place);
+      values_[kPeriod] = layout_.valid_type->make({cut.first, period.first - 1});
+      std::fill(nulls_ + kFirstValue, nulls_ + steps_->natts, true);
+      uncut_.add(values_, nulls_);
+    }
+    copy_step(uncut_, step, cut.outcome.place);
+  }
+
+  // Leaves the copy in values_ and nulls_.
+  void copy_step(RowStore& store, TupleTableSlot* step, const ItemPointerData& place) {
     std::copy_n(step->tts_values, steps_->natts, values_);
-    values_[kPlace] = PointerGetDatum(&copy);
-    updates_.add(values_, step->tts_isnull);
+    std::copy_n(step->tts_isnull, steps_->natts, nulls_);
+    values_[kPlace] = PointerGetDatum(&place);
+    store.add(values_, nulls_);
   }
 
   void insert() {
@@ -254,7 +284,8 @@ class MergeNow {
   bool* nulls_;
   RowStore met_;  // under row security, every row that a change overlaps
   RowStore updates_;
-  RowStore rest_;
+  RowStore pieces_;  // of each row that is split, all of them, in order
+  RowStore uncut_;   // the same for the next round
   RowStore insertions_;
   uint64 news_ = 0;
   CommandId command_ = InvalidCommandId;  // of the latest statement

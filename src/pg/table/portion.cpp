@@ -9,6 +9,7 @@
 #include "pg/table/triggers.hpp"
 
 extern "C" {
+#include "catalog/pg_trigger.h"
 #include "executor/executor.h"
 }
 
@@ -55,6 +56,9 @@ class PortionCall {
 
   void scan() {
     execution_ = start_execution(statement_.plan, statement_.text, statement_.parameters, nullptr, 0);
+    for (const ResultRelInfo& target : std::span(modifier()->resultRelInfo, modifier()->mt_nrels)) {
+      if (target.ri_RelationDesc->rd_rel->relkind != RELKIND_PARTITIONED_TABLE) require_heap(target.ri_RelationDesc);
+    }
     PlanState* scan = outerPlanState(modifier());
     place_column_ = ExecFindJunkAttributeInTlist(scan->plan->targetlist, "ctid");
     relation_column_ = ExecFindJunkAttributeInTlist(scan->plan->targetlist, "tableoid");
@@ -80,7 +84,7 @@ class PortionCall {
       ExecClearTuple(leaf.stored());
       const Key key = key_of(leaf.layout(), copy);
       // A call that held the key's lock a moment ago may have filled a gap in the portion.
-      if (claim_.lock_key(leaf, key) &&
+      if (!has_null_key(leaf.layout(), copy) && claim_.lock_key(leaf, key) &&
           !claim_.meet_newcomers(leaf, key, statement_.portion, [](Period) { return true; }))
         return;
     }
@@ -99,7 +103,7 @@ class PortionCall {
     if (modifier()->operation != CMD_UPDATE || !statement_.keeps_keys || modifier()->mt_nrels != 1) return;
     ResultRelInfo* target = modifier()->resultRelInfo;
     if (target->ri_RelationDesc->rd_rel->relkind != RELKIND_RELATION || matches_->size() == 0) return;
-    if (has_users_before_trigger(target->ri_RelationDesc, "")) return;
+    if (has_users_before_trigger(target->ri_RelationDesc, TRIGGER_TYPE_UPDATE, "")) return;
     in_context(execution_->estate->es_query_cxt, [&] {
       if (target->ri_IndexRelationDescs == nullptr) ExecOpenIndices(target, false);
       skip_key_check(target, storage_.leaf(RelationGetRelid(target->ri_RelationDesc)).layout());
@@ -147,12 +151,11 @@ class PortionCall {
     Leaf& leaf = storage_.leaf(row.relation);
     const Period period = leaf.layout().valid_of(leaf.fetch(row.place));
     if (statement_.portion.contains(period) || is_repeat(row)) return;
-    const Outcome outcome = outcome_of(leaf, row.place, execution_->estate->es_output_cid);
-    if (!outcome.is_replaced) return;
-    if (outcome.successor && leaf.layout().valid_of(leaf.fetch(*outcome.successor)) == period) return;
+    const CommandId command = execution_->estate->es_output_cid;
+    if (!outcome_of(leaf, row.place, command).is_cut) return;
     const Split parts = split(period, statement_.portion);
-    if (!parts.before.empty()) insert_leftover(leaf, row.place, parts.before);
-    if (!parts.after.empty()) insert_leftover(leaf, row.place, parts.after);
+    if (!parts.before.empty()) insert_leftover(leaf, row.place, command, parts.before);
+    if (!parts.after.empty()) insert_leftover(leaf, row.place, command, parts.after);
     marks_.add(leaf, row.place);
   }
 

@@ -85,6 +85,7 @@ PortionStatement prepare_portion_statement(FunctionCallInfo fcinfo) {
   ParamListInfo parameters = bind_parameters(types, parameter_values(fcinfo, 2));
 
   Relation relation = table_open(rt_fetch(query->resultRelation, query->rtable)->relid, NoLock);
+  if (relation->rd_rel->relkind == RELKIND_VIEW) refuse("writing to a view", "Name the bitemporal table itself.");
   const Table table = Table::of(relation);
   require_active(table, relation);
   if (table.valid == nullptr) {

@@ -5,20 +5,26 @@
 
 namespace bitemporal::pg::table {
 
-// What a command of this transaction did to a row.
+// What a command of this transaction did to a row that it was to cut short. A trigger or a policy may have prevented
+// the write, or given the row its whole period back.
 struct Outcome {
-  bool is_replaced;                          // updated or deleted; a trigger or a policy may have prevented that
-  std::optional<ItemPointerData> successor;  // the updated row, if it is in the same relation
+  bool is_cut;
+  ItemPointerData place;  // of the row that is still whole; else of the one that was replaced
 };
 
 Outcome outcome_of(Leaf& leaf, ItemPointerData place, CommandId command);
 
-// Stores a copy of a replaced row for a part of its period, under the transaction's stamp.
-ItemPointerData insert_leftover(Leaf& leaf, ItemPointerData replaced, Period period, bool fire_triggers = true);
+// Stores a copy of a row that `command` cut, for a part of its period, under the transaction's stamp.
+ItemPointerData insert_leftover(Leaf& leaf, ItemPointerData replaced, CommandId command, Period period,
+                                bool fire_triggers = true);
 
 // A plain statement that waited for a row follows it to its successor, and would silently miss the leftovers.
 // The server has the same trouble with a row that moves to another partition, and marks it so that waiters fail with
 // SQLSTATE 40001. This class gives that mark to rows that were split. It logs a page at a time.
+//
+// The mark takes the place of the link to the successor. Pruning, vacuum, rewrites and row locks all know it, the next
+// write or lock after a rollback resets it, and logical decoding never reads it. It is logged for the sake of prepared
+// transactions, whose waiters may come after a restart or a failover.
 class SplitMarks {
  public:
   // Requires that this transaction has deleted the row, or updated its period.

@@ -12,6 +12,13 @@ extern "C" {
 
 namespace bitemporal::pg::table {
 
+void require_heap(Relation relation) {
+  if (relation->rd_rel->relkind == RELKIND_RELATION && relation->rd_tableam == GetHeapamTableAmRoutine()) return;
+  ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
+          errmsg("\"%s\" is not an ordinary table", RelationGetRelationName(relation)),
+          errhint("A bitemporal table, its history and their partitions must be stored as heaps."));
+}
+
 Leaf::Leaf(const Table& table, Relation root, Oid oid, EState* state, AfterTriggers triggers)
     : root_(root),
       relation_(table_open(oid, RowExclusiveLock)),
@@ -22,11 +29,8 @@ Leaf::Leaf(const Table& table, Relation root, Oid oid, EState* state, AfterTrigg
       stored_(table_slot_create(relation_, &state->es_tupleTable)),
       own_columns_(relation_, relation_),
       from_root_(root == relation_ ? own_columns_ : ColumnMap(root, relation_)) {
-  if (relation_->rd_rel->relkind != RELKIND_RELATION) {
-    ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
-            errmsg("partition \"%s\" is not an ordinary table", RelationGetRelationName(relation_)),
-            errhint("Detach it."));
-  }
+  require_heap(relation_);
+  draft_->tts_tableOid = oid;
   InitResultRelInfo(target_, relation_, 0, nullptr, 0);
   if (triggers == AfterTriggers::kNone) target_->ri_TrigDesc = nullptr;
   if (target_->ri_TrigDesc != nullptr) keep_users_after_triggers();
@@ -41,6 +45,16 @@ void Leaf::keep_users_after_triggers() {
     const bool needs_statement = trigger.tgoldtable != nullptr || trigger.tgnewtable != nullptr;
     if (needs_statement || strcmp(trigger.tgname, kRecordTrigger) == 0) trigger.tgenabled = TRIGGER_DISABLED;
   }
+}
+
+// A deferred constraint is checked by a trigger, which an update of the row need not queue again.
+TriggerDesc* Leaf::constraint_triggers() {
+  if (constraint_triggers_ != nullptr || target_->ri_TrigDesc == nullptr) return constraint_triggers_;
+  in_context(state_->es_query_cxt, [&] { constraint_triggers_ = CopyTriggerDesc(target_->ri_TrigDesc); });
+  for (Trigger& trigger : std::span(constraint_triggers_->triggers, constraint_triggers_->numtriggers)) {
+    if (!trigger.tgisinternal) trigger.tgenabled = TRIGGER_DISABLED;
+  }
+  return constraint_triggers_;
 }
 
 KeyLookup& Leaf::lookup() {
@@ -88,8 +102,7 @@ ItemPointerData Leaf::insert(bool fire_triggers) {
   open_indexes();
   ResetPerTupleExprContext(state_);
   TriggerDesc* triggers = target_->ri_TrigDesc;
-  if (!fire_triggers) target_->ri_TrigDesc = nullptr;
-  draft_->tts_tableOid = oid();
+  if (!fire_triggers) target_->ri_TrigDesc = constraint_triggers();
   ExecSimpleRelationInsert(target_, state_, draft_);
   target_->ri_TrigDesc = triggers;
   return draft_->tts_tid;

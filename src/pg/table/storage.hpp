@@ -20,6 +20,8 @@ enum class AfterTriggers {
   kQueued,  // users' AFTER ROW triggers, for the end of the caller's query level
 };
 
+void require_heap(Relation relation);
+
 // One relation that holds rows. It lives as long as its Storage.
 class Leaf {
  public:
@@ -44,7 +46,7 @@ class Leaf {
 
   // These act on the draft.
   void complete();  // computes generated columns and checks constraints, and stores nothing
-  ItemPointerData insert(bool fire_triggers = true);
+  ItemPointerData insert(bool fire_triggers = true);  // those of the server's constraints fire either way
   void update(TupleTableSlot* stored);
 
   // Leaves out the check of the key's exclusion constraint, for rows that lie within one which this transaction has
@@ -56,6 +58,7 @@ class Leaf {
  private:
   void open_indexes();
   void keep_users_after_triggers();
+  TriggerDesc* constraint_triggers();
 
   Relation root_;
   Relation relation_;
@@ -68,6 +71,7 @@ class Leaf {
   ColumnMap from_root_;
   ColumnMap* to_root_ = nullptr;
   KeyLookup* lookup_ = nullptr;
+  TriggerDesc* constraint_triggers_ = nullptr;
   bool indexes_are_open_ = false;
 };
 

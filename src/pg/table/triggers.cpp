@@ -26,7 +26,7 @@ struct Versioning {
   explicit Versioning(Relation relation)
       : table(Table::of(relation)),
         layout(table, relation),
-        is_last(!has_users_before_trigger(relation, kStampTrigger)) {}
+        is_last(!has_users_before_trigger(relation, TRIGGER_TYPE_UPDATE, kStampTrigger)) {}
 
   Table table;
   Layout layout;
@@ -64,7 +64,8 @@ uint64 hash_key_of(const Layout& layout, TupleTableSlot* row) {
 void withdraw_failed_proposal(const Layout& layout, Relation relation, TupleTableSlot* locked) {
   const Proposal last = std::exchange(proposal, {});
   if (last.relation == RelationGetRelid(relation) && last.valid.overlaps(layout.valid_of(locked)) &&
-      last.key == hash_key_of(layout, locked) && layout.sys_of(locked).first != last.stamp) {
+      !has_null_key(layout, locked) && last.key == hash_key_of(layout, locked) &&
+      layout.sys_of(locked).first != last.stamp) {
     withdraw_stamp(last.stamp);
   }
 }
@@ -192,7 +193,8 @@ void record(Versioning& versioning, const TriggerData* call, TupleTableSlot* old
 TriggerData* trigger_call(FunctionCallInfo fcinfo, TriggerEvent timing, bool for_each_row) {
   auto* call = reinterpret_cast<TriggerData*>(fcinfo->context);
   if (!CALLED_AS_TRIGGER(fcinfo) || (call->tg_event & TRIGGER_EVENT_TIMINGMASK) != timing ||
-      (TRIGGER_FIRED_FOR_ROW(call->tg_event) != 0) != for_each_row) {
+      (TRIGGER_FIRED_FOR_ROW(call->tg_event) != 0) != for_each_row ||
+      (for_each_row && call->tg_relation->rd_rel->relkind != RELKIND_RELATION)) {
     ereport(ERROR, errcode(ERRCODE_E_R_I_E_TRIGGER_PROTOCOL_VIOLATED),
             errmsg("function %s() was not called by a trigger of its own", symbol_of(fcinfo->flinfo->fn_oid)),
             errhint("Let enable_bitemporal() and add_temporal_foreign_key() make the triggers."));
@@ -237,10 +239,11 @@ std::optional<Datum> with_inclusive_start(const Layout& layout, TupleTableSlot* 
   return layout.make_valid(period);
 }
 
-bool has_users_before_trigger(Relation relation, const char* after) {
+bool has_users_before_trigger(Relation relation, int events, const char* after) {
+  if (relation->trigdesc == nullptr) return false;
   const std::span triggers(relation->trigdesc->triggers, relation->trigdesc->numtriggers);
   return std::ranges::any_of(triggers, [&](const Trigger& trigger) {
-    return TRIGGER_TYPE_MATCHES(trigger.tgtype, TRIGGER_TYPE_ROW, TRIGGER_TYPE_BEFORE, TRIGGER_TYPE_UPDATE) &&
+    return TRIGGER_FOR_ROW(trigger.tgtype) && TRIGGER_FOR_BEFORE(trigger.tgtype) && (trigger.tgtype & events) != 0 &&
            strcmp(trigger.tgname, after) > 0 && strcmp(trigger.tgname, kStampTrigger) != 0;
   });
 }

@@ -36,8 +36,9 @@ void require_key_and_period(const Table& table, const Layout& layout, TupleTable
 // so it would find such a period overlapping one that ends a microsecond later.
 std::optional<Datum> with_inclusive_start(const Layout& layout, TupleTableSlot* row);
 
-// Whether a bitemporal table has a user's BEFORE UPDATE row trigger whose name sorts after `after`.
-bool has_users_before_trigger(Relation relation, const char* after);
+// Whether a table has a user's BEFORE row trigger, for any of the TRIGGER_TYPE_ bits in `events`, whose name sorts
+// after `after`.
+bool has_users_before_trigger(Relation relation, int events, const char* after);
 
 // Whether this transaction wrote a stored row.
 bool is_own_row(TupleTableSlot* row);

@@ -94,6 +94,7 @@ UPDATE old_history SET known = '[2021-01-01,2022-01-02)' WHERE x = 2;
 CALL adopt();
 UPDATE old_history SET known = '[2021-01-01,2022-01-01)' WHERE x = 2;
 CALL adopt();
+SELECT id, x, known FROM old_as_of('infinity');
 INSERT INTO old VALUES (2, 1); UPDATE old SET x = 4 WHERE id = 1;
 SELECT day::date, id, x FROM unnest('{2020-06-01, 2021-06-01, 2022-06-01}'::timestamptz[]) day, old_as_of(day) ORDER BY day;
 
@@ -105,6 +106,12 @@ INSERT INTO old VALUES (3, 1);
 SELECT disable_bitemporal('old');
 CALL adopt();
 INSERT INTO old VALUES (3, 1);
+
+-- Settings that cannot be read are not stored, since they would break the view for everyone.
+CREATE TABLE handmade (id int);
+CREATE TRIGGER bitemporal_record AFTER INSERT ON handmade FOR EACH ROW EXECUTE FUNCTION bitemporal_record('2');
+CREATE TRIGGER disguised AFTER INSERT ON handmade FOR EACH ROW EXECUTE FUNCTION bitemporal_record('1');
+ALTER TRIGGER disguised ON handmade RENAME TO bitemporal_record;
 
 -- Names of any shape work, or are refused if they cannot fit.
 CREATE SCHEMA "Odd ""Schema""";
@@ -122,6 +129,11 @@ CREATE TABLE a_name_of_fifty_five_bytes_which_is_one_too_many_to_fit (id int PRI
 SELECT enable_bitemporal('a_name_of_fifty_four_bytes_which_is_the_longest_to_fit');
 SELECT enable_bitemporal('a_name_of_fifty_five_bytes_which_is_one_too_many_to_fit');
 ALTER TABLE own RENAME TO another_name_of_fifty_five_bytes_that_does_not_fit_here;
+
+-- The replica identity is the whole row, unless a column cannot be compared or is not published.
+CREATE TABLE derived (id int, valid int4range, twice int GENERATED ALWAYS AS (id * 2) STORED);
+SELECT enable_bitemporal('derived', '{id}', 'valid');
+SELECT relname, relreplident FROM pg_class WHERE oid = ANY ('{t, t_history, own, derived, derived_history}'::regclass[]) ORDER BY 1;
 
 -- Temporary and unlogged tables.
 CREATE TEMP TABLE brief (id int PRIMARY KEY, x int);

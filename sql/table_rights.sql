@@ -52,6 +52,14 @@ TABLE history_rights;
 SET ROLE regress_tenant;
 CREATE OR REPLACE TRIGGER bitemporal_record BEFORE UPDATE ON t FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger();
 CREATE TRIGGER again AFTER UPDATE ON t FOR EACH ROW EXECUTE FUNCTION bitemporal_record('1', 'sys', '', 'premium');
+CREATE TEMP TABLE mine (id int PRIMARY KEY);
+SELECT enable_bitemporal('mine');
+INSERT INTO mine VALUES (1); DELETE FROM mine;
+CREATE FUNCTION pg_temp.replace_trigger() RETURNS int LANGUAGE sql AS $$
+  CREATE OR REPLACE TRIGGER bitemporal_record BEFORE UPDATE ON t FOR EACH ROW EXECUTE FUNCTION suppress_redundant_updates_trigger();
+  SELECT 1 $$;
+ALTER TABLE mine ALTER id TYPE bigint USING pg_temp.replace_trigger();
+DROP TABLE mine, mine_history; DROP FUNCTION pg_temp.replace_trigger;
 
 -- Row security.
 SET ROLE regress_owner;
@@ -101,7 +109,56 @@ SELECT id, count(*) FROM t_history GROUP BY id ORDER BY id;
 \set VERBOSITY terse
 DELETE FROM t_history;
 
+\set VERBOSITY default
+
+-- A grant that lapses with its grantor lapses on the history too.
+REVOKE ALL ON t FROM regress_tenant;
+GRANT SELECT ON t TO regress_clerk WITH GRANT OPTION;
+SET ROLE regress_clerk;
+GRANT SELECT ON t TO regress_tenant;
 RESET ROLE;
+TABLE history_rights;
+DROP OWNED BY regress_clerk;
+TABLE history_rights;
+
+-- Policies are copied as they are, whatever the settings, and whether or not the owner could have written them.
+CREATE SCHEMA table_rights_closed;
+CREATE TABLE table_rights_closed.allowed AS SELECT 1 AS id;
+CREATE TABLE s (id int PRIMARY KEY, due timestamptz, v int);
+CREATE TABLE s_history (sys tstzrange, v int, due timestamptz, id int) PARTITION BY LIST (id);
+SELECT enable_bitemporal('s');
+ALTER TABLE s OWNER TO regress_owner;
+CREATE TABLE s_history_all PARTITION OF s_history DEFAULT;
+GRANT SELECT ON s, table_rights_closed.allowed TO regress_tenant;
+INSERT INTO s VALUES (1, '2024-01-01 00:00+00', 0), (2, '2024-01-01 00:00+00', 0); DELETE FROM s;
+ALTER TABLE s ENABLE ROW LEVEL SECURITY;
+SET datestyle = sql; SET timezone = 'Asia/Kolkata';
+CREATE POLICY listed ON s USING (EXISTS (SELECT FROM table_rights_closed.allowed a WHERE a.id = s.id));
+CREATE POLICY due ON s AS RESTRICTIVE USING (due = '2024-01-01 00:00+00');
+RESET datestyle; RESET timezone;
+
+-- Changes to the copies are undone, and a partition is no way round them, whoever owns it.
+CREATE POLICY wide ON s_history USING (true);
+ALTER POLICY listed ON s_history USING (true);
+DROP POLICY listed ON s_history;
+ALTER TABLE s_history_all DISABLE ROW LEVEL SECURITY;
+SET ROLE regress_tenant;
+SELECT id, (SELECT count(*) FROM s_history_all) AS in_partition FROM s_versions();
+
+-- A closed version has system columns of its own, so a policy on those lets none pass.
+RESET ROLE;
+CREATE POLICY elsewhere ON s AS RESTRICTIVE USING (tableoid <> 's'::regclass);
+SET ROLE regress_tenant;
+SELECT count(*) FROM s_versions();
+
+-- A function that runs with its owner's rights is not handed to the table's next owner.
+SET ROLE regress_owner;
+CREATE OR REPLACE FUNCTION s_versions() RETURNS SETOF s LANGUAGE sql SECURITY DEFINER AS 'TABLE s';
+RESET ROLE;
+ALTER TABLE s OWNER TO regress_clerk;
+SELECT proname, proowner::regrole FROM pg_proc WHERE proname IN ('s_as_of', 's_versions') ORDER BY 1;
+
 SET client_min_messages = warning;
+DROP SCHEMA table_rights_closed CASCADE;
 DROP SCHEMA table_rights CASCADE;
 DROP ROLE regress_owner, regress_clerk, regress_tenant;

@@ -6,10 +6,9 @@
 extern "C" {
 #include "access/htup_details.h"
 #include "access/table.h"
-#include "access/xact.h"
-#include "catalog/indexing.h"
 #include "catalog/pg_am.h"
 #include "catalog/pg_inherits.h"
+#include "catalog/pg_language.h"
 #include "catalog/pg_proc.h"
 #include "commands/defrem.h"
 #include "commands/extension.h"
@@ -22,6 +21,13 @@ extern "C" {
 
 namespace bitemporal::pg::table {
 namespace {
+
+// False if there is no such function.
+template <typename Test>
+bool function_has(Oid function, Test test) {
+  HeapTuple tuple = SearchSysCacheCopy1(PROCOID, ObjectIdGetDatum(function));
+  return tuple != nullptr && test(*reinterpret_cast<Form_pg_proc>(GETSTRUCT(tuple)));
+}
 
 struct Function {
   const char* suffix;
@@ -39,9 +45,13 @@ struct Function {
                            ObjectIdGetDatum(table.schema));
   }
 
+  // A function that someone has made SECURITY DEFINER, or written in another language, is no longer ours. It must not
+  // get our body, nor the table's next owner.
   bool is_present(const Table& table) const {
-    const Oid oid = find(table);
-    return OidIsValid(oid) && get_func_rettype(oid) == get_rel_type_id(table.oid);
+    return function_has(find(table), [&](const FormData_pg_proc& function) {
+      return function.prorettype == get_rel_type_id(table.oid) && function.prolang == SQLlanguageId &&
+             !function.prosecdef;
+    });
   }
 
   // A body in text depends on no column, so it is never in the way of ALTER TABLE. The planner flattens a union, and
@@ -60,20 +70,6 @@ constexpr std::array<Function, 2> kFunctions{{
     {kAsOfSuffix, true, "the rows of the table as they were believed at an instant of system time"},
     {kVersionsSuffix, false, "every version of the rows of the table, current and closed"},
 }};
-
-// CREATE OR REPLACE would need the right to create in the schema, which the table's owner may lack.
-void set_body(Oid function, const char* body) {
-  Relation catalog = table_open(ProcedureRelationId, RowExclusiveLock);
-  HeapTuple tuple = SearchSysCacheCopy1(PROCOID, ObjectIdGetDatum(function));
-  if (tuple == nullptr) elog(ERROR, "cache lookup failed for function %u", function);
-  int column = Anum_pg_proc_prosrc;
-  Datum value = CStringGetTextDatum(body);
-  bool is_null = false;
-  tuple = heap_modify_tuple_by_cols(tuple, RelationGetDescr(catalog), 1, &column, &value, &is_null);
-  CatalogTupleUpdate(catalog, &tuple->t_self, tuple);
-  table_close(catalog, RowExclusiveLock);
-  CommandCounterIncrement();
-}
 
 // Each column as "name type COLLATE collation", in the table's order, for a query on pg_attribute a.
 constexpr const char* kColumnDefinition =
@@ -111,25 +107,31 @@ void constrain_key(const Table& table, Oid leaf) {
             [&] { run_sql("ALTER TABLE %s ADD %s", relation_sql(leaf), constraint); });
 }
 
-bool has_equality_throughout(TupleDesc columns) {
+// A subscriber cannot look for a row that has a column such as json, with no equality. And from PostgreSQL 18, an
+// identity that includes an unpublished generated column blocks writes.
+bool whole_row_identifies(TupleDesc columns) {
   for (int i = 0; i < columns->natts; ++i) {
     const Form_pg_attribute column = TupleDescAttr(columns, i);
-    if (!column->attisdropped && !OidIsValid(lookup_type_cache(column->atttypid, TYPECACHE_EQ_OPR)->eq_opr))
+    if (column->attisdropped) continue;
+    if (column->attgenerated != '\0' || !OidIsValid(lookup_type_cache(column->atttypid, TYPECACHE_EQ_OPR)->eq_opr)) {
       return false;
+    }
   }
   return true;
 }
 
-// A whole row costs no index. But a subscriber cannot look for one that has a column such as json, with no equality.
-void give_replica_identity(const Table& table, Oid leaf, bool is_history) {
-  Relation relation = table_open(leaf, AccessShareLock);
+// A whole row costs no index. A partitioned table's identity is only announced, under publish_via_partition_root, and
+// must include those of its leaves.
+void give_replica_identity(const Table& table, Oid part, bool is_history) {
+  Relation relation = table_open(part, AccessShareLock);
   const bool has_one =
       relation->rd_rel->relreplident == REPLICA_IDENTITY_FULL || OidIsValid(RelationGetReplicaIndex(relation));
-  const bool is_comparable = has_equality_throughout(RelationGetDescr(relation));
+  const bool by_whole_row =
+      relation->rd_rel->relkind == RELKIND_PARTITIONED_TABLE || whole_row_identifies(RelationGetDescr(relation));
   table_close(relation, NoLock);
   if (has_one) return;
-  const char* name = relation_sql(leaf);
-  if (is_comparable) {
+  const char* name = relation_sql(part);
+  if (by_whole_row) {
     run_sql("ALTER TABLE %s REPLICA IDENTITY FULL", name);
     return;
   }
@@ -138,7 +140,7 @@ void give_replica_identity(const Table& table, Oid leaf, bool is_history) {
   if (table.valid != nullptr) *next++ = table.valid;
   if (is_history) *next = table.sys;
   const char* index =
-      quote_identifier(ChooseRelationName(get_rel_name(leaf), nullptr, "identity", get_rel_namespace(leaf), false));
+      quote_identifier(ChooseRelationName(get_rel_name(part), nullptr, "identity", get_rel_namespace(part), false));
   with_hint("Give every row a key and a period.",
             [&] { run_sql("ALTER TABLE %s %s", name, join_names(columns, "ALTER %s SET NOT NULL")); });
   run_sql("CREATE UNIQUE INDEX %s ON %s (%s)", index, name, join_names(columns));
@@ -151,18 +153,18 @@ void equip_tree(const Table& table, Oid root, bool is_history) {
   each_oid(find_all_inheritors(root, NoLock, nullptr), [&](Oid relation) {
     if (has_trigger(relation, kGuardTrigger)) return;
     require_storage(table, relation, is_history);
-    if (get_rel_relkind(relation) == RELKIND_RELATION) {
-      if (!is_history) constrain_key(table, relation);
-      give_replica_identity(table, relation, is_history);
-    }
+    if (!is_history && get_rel_relkind(relation) == RELKIND_RELATION) constrain_key(table, relation);
+    give_replica_identity(table, relation, is_history);
     run_sql("CREATE TRIGGER %s BEFORE %sTRUNCATE ON %s EXECUTE FUNCTION %s()", kGuardTrigger,
             is_history ? "INSERT OR UPDATE OR DELETE OR " : "", relation_sql(relation),
             function_sql("bitemporal_guard"));
   });
 }
 
+// A partition may have another owner.
 void drop_trigger(Oid relation, const char* name) {
-  if (has_trigger(relation, name)) run_sql("DROP TRIGGER %s ON %s", quote_identifier(name), relation_sql(relation));
+  if (!has_trigger(relation, name)) return;
+  as_superuser([&] { run_sql("DROP TRIGGER %s ON %s", quote_identifier(name), relation_sql(relation)); });
 }
 
 }  // namespace
@@ -239,9 +241,15 @@ void rename_functions(const Table& before, const Table& table) {
   }
 }
 
+// CREATE OR REPLACE would need the right to create in the schema, which the table's owner may lack.
 void rewrite_functions(const Table& table) {
   for (const Function& function : kFunctions) {
-    if (function.is_present(table)) set_body(function.find(table), function.body(table));
+    const Oid oid = function.find(table);
+    const bool is_owners =
+        function_has(oid, [&](const FormData_pg_proc& form) { return form.proowner == table.owner; });
+    if (!is_owners || !function.is_present(table)) continue;
+    set_catalog_text(ProcedureRelationId, ProcedureOidIndexId, Anum_pg_proc_oid, oid, Anum_pg_proc_prosrc,
+                     function.body(table));
   }
 }
 

@@ -31,14 +31,4 @@ void equip_partitions(const Table& table);
 void drop_triggers(const Table& table);
 void drop_guards(Oid root);
 
-// GRANT locks nothing, and fails if another changes the same relation meanwhile. This lock, which holds up no reader
-// or writer, puts grants on a table and on its history in a row.
-void lock_privileges(const Table& table);
-
-// Makes the history show what the table shows: its SELECT privileges and no others, and its policies for SELECT.
-// These two act as the owner.
-void mirror_privileges(const Table& table);
-void mirror_policies(const Table& table);
-void drop_history_policies(const Table& table);
-
 }  // namespace bitemporal::pg::table

@@ -5,15 +5,23 @@
 #include "pg/table/checks.hpp"
 #include "pg/table/companions.hpp"
 #include "pg/table/foreign_key.hpp"
+#include "pg/table/rights.hpp"
+#include "pg/table/row.hpp"
 
 extern "C" {
+#include "access/table.h"
+#include "access/tableam.h"
+#include "access/xact.h"
+#include "catalog/catalog.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_inherits.h"
 #include "commands/event_trigger.h"
 #include "parser/parse_func.h"
+#include "storage/lmgr.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/snapmgr.h"
 }
 
 namespace bitemporal::pg::table {
@@ -23,6 +31,31 @@ namespace {
 std::optional<Table> find_either(Oid relation) {
   const std::optional<Table> table = Table::find(relation);
   return table ? table : Table::find_by_history(relation);
+}
+
+// Calls `visit(const Table&)` for each of tables_where().
+template <typename Visit>
+void each_table(const char* condition, Visit visit) {
+  each_oid(tables_where(condition), [&](Oid oid) {
+    if (const std::optional<Table> table = Table::find(oid)) visit(*table);
+  });
+}
+
+const char* in_schema(const char* name) { return psprintf("c.relnamespace = %u", get_namespace_oid(name, false)); }
+
+// Needs no right to read the table, nor to use its schema.
+bool has_rows(Oid leaf) {
+  Relation relation = table_open(leaf, NoLock);
+  CommandCounterIncrement();
+  Snapshot snapshot = RegisterSnapshot(GetLatestSnapshot());
+  TupleTableSlot* row = table_slot_create(relation, nullptr);
+  TableScanDesc scan = table_beginscan(relation, snapshot, 0, nullptr);
+  const bool found = table_scan_getnextslot(scan, ForwardScanDirection, row);
+  ExecDropSingleTupleTableSlot(row);
+  table_endscan(scan);
+  UnregisterSnapshot(snapshot);
+  table_close(relation, NoLock);
+  return found;
 }
 
 bool is_reserved_trigger(const char* name) {
@@ -38,12 +71,19 @@ void before_create_trigger(const CreateTrigStmt* command) {
   if (symbol.starts_with("bitemporal_") || is_reserved_trigger(command->trigname)) require_owner(relation);
 }
 
+// Settings that cannot be read would make bitemporal_tables fail for everyone.
+void after_create_trigger(const CreateTrigStmt* command) {
+  if (strcmp(command->trigname, kRecordTrigger) != 0) return;
+  const std::optional<Table> table = Table::find(find_relation(command->relation));
+  if (table) table->companion(kVersionsSuffix);
+}
+
 void before_rename_trigger(const RenameStmt* command) {
-  const Oid relation = find_own_relation(command->relation);
-  if (!find_either(relation)) return;
-  each<StoredTrigger>(stored_triggers(relation), [&](const StoredTrigger* trigger) {
+  each<StoredTrigger>(stored_triggers(find_own_relation(command->relation)), [&](const StoredTrigger* trigger) {
     if (strcmp(trigger->name, command->subname) != 0) return;
-    if (!is_reserved_trigger(trigger->name) && strcmp(trigger->symbol, kChildSymbol) != 0) return;
+    const bool is_found_by_name = is_reserved_trigger(trigger->name) || is_reserved_trigger(command->newname) ||
+                                  strcmp(trigger->symbol, kChildSymbol) == 0;
+    if (!is_found_by_name || !std::string_view(trigger->symbol).starts_with("bitemporal_")) return;
     ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED), errmsg("cannot rename trigger \"%s\"", trigger->name),
             errhint("The bitemporal extension finds it by that name. Rename your own triggers to change the order."));
   });
@@ -66,6 +106,7 @@ void after_policy(const RangeVar* name) {
   const Oid relation = find_relation(name);
   const std::optional<Table> table = Table::find(relation);
   if (table && table->oid == relation) mirror_policies(*table);
+  undo_policy_change(relation);
 }
 
 void before_grant(const GrantStmt* command) {
@@ -88,11 +129,13 @@ void after_grant(const GrantStmt* command) {
     });
     return;
   }
-  as_role(GetUserId(), [] {
-    each<char>(query_texts("SELECT tgrelid FROM pg_trigger WHERE tgname = '%s' AND tgparentid = 0", kRecordTrigger),
-               [](const char* oid) {
-                 if (const std::optional<Table> table = Table::find(atooid(oid))) mirror_privileges(*table);
-               });
+  each<String>(command->objects, [](const String* schema) { each_table(in_schema(schema->sval), mirror_privileges); });
+}
+
+// What the roles had granted to others has lapsed on the tables. On the histories the grantor is the owner.
+void after_drop_owned() {
+  each_table("true", [](const Table& table) {
+    if (has_stray_privileges(table)) mirror_privileges(table);
   });
 }
 
@@ -107,7 +150,7 @@ void after_create_table(const CreateStmt* command) {
     });
     if (Table::find(parent)) return;
     mirror_privileges(*table);
-    mirror_policies(*table);
+    mirror_row_security(*table);
   });
 }
 
@@ -138,14 +181,19 @@ void after_rename(const RenameStmt* command) {
     return after_rename_column(command);
   }
   if (command->renameType != OBJECT_SCHEMA) return after_move(reinterpret_cast<const Node*>(command));
-  as_role(GetUserId(), [&] {
-    each<char>(query_texts("SELECT tgrelid FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid "
-                           "WHERE tgname = '%s' AND tgparentid = 0 AND relnamespace = %u",
-                           kRecordTrigger, get_namespace_oid(command->newname, false)),
-               [](const char* oid) {
-                 if (const std::optional<Table> table = Table::find(atooid(oid))) rewrite_functions(*table);
-               });
-  });
+  each_table(in_schema(command->newname), rewrite_functions);
+}
+
+void before_drop(const DropStmt* command) {
+  if (command->removeType == OBJECT_TABLE) before_drop_tables(command);
+  if (command->removeType == OBJECT_SCHEMA) before_drop_schemas(command);
+  if (command->removeType == OBJECT_EXTENSION) before_drop_extensions(command);
+}
+
+// These are checked even within a command of ours, which may be running a user's expression.
+bool is_about_trigger(Node* command) {
+  return IsA(command, CreateTrigStmt) ||
+         (IsA(command, RenameStmt) && castNode(RenameStmt, command)->renameType == OBJECT_TRIGGER);
 }
 
 void before_command(Node* command) {
@@ -157,7 +205,9 @@ void before_command(Node* command) {
     case T_AlterObjectSchemaStmt:
       return before_move(command, castNode(AlterObjectSchemaStmt, command)->relation);
     case T_DropStmt:
-      return before_drop_tables(castNode(DropStmt, command));
+      return before_drop(castNode(DropStmt, command));
+    case T_DropOwnedStmt:
+      return before_drop_owned(castNode(DropOwnedStmt, command));
     case T_GrantStmt:
       return before_grant(castNode(GrantStmt, command));
     case T_CreateTrigStmt:
@@ -186,6 +236,10 @@ void after_command(Node* command) {
       return after_create_index(castNode(IndexStmt, command));
     case T_GrantStmt:
       return after_grant(castNode(GrantStmt, command));
+    case T_DropOwnedStmt:
+      return after_drop_owned();
+    case T_CreateTrigStmt:
+      return after_create_trigger(castNode(CreateTrigStmt, command));
     case T_CreatePolicyStmt:
       return after_policy(castNode(CreatePolicyStmt, command)->table);
     case T_AlterPolicyStmt:
@@ -210,6 +264,49 @@ Oid find_own_relation(const RangeVar* name) {
   return exists && has_privs_of_role(GetUserId(), owner_of(relation)) ? relation : InvalidOid;
 }
 
+Oid lock_own_relation(const RangeVar* name, bool is_drop) {
+  const auto find = [&] {
+    const Oid relation = find_relation(name);
+    return is_drop && owns_schema(get_rel_namespace(relation)) ? relation : find_own_relation(name);
+  };
+  for (;;) {
+    CHECK_FOR_INTERRUPTS();
+    const Oid relation = find();
+    const char kind = get_rel_relkind(relation);
+    if ((kind != RELKIND_RELATION && kind != RELKIND_PARTITIONED_TABLE) || get_rel_relispartition(relation) ||
+        IsCatalogRelationOid(relation)) {
+      return relation;
+    }
+    LockRelationOid(relation, AccessExclusiveLock);
+    if (find() == relation) return relation;
+    UnlockRelationOid(relation, AccessExclusiveLock);
+  }
+}
+
+List* tables_where(const char* condition) {
+  MemoryContext caller = CurrentMemoryContext;
+  List* tables = NIL;
+  as_role(GetUserId(), [&] {
+    const List* parts = query_texts(
+        "SELECT DISTINCT c.oid FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid WHERE tgname IN ('%s', '%s') AND "
+        "(%s) "
+        "ORDER BY c.oid",
+        kRecordTrigger, kGuardTrigger, condition);
+    each<char>(parts, [&](const char* part) {
+      const std::optional<Table> table = find_either(atooid(part));
+      if (table) in_context(caller, [&] { tables = list_append_unique_oid(tables, table->oid); });
+    });
+  });
+  return tables;
+}
+
+void undo_policy_change(Oid relation) {
+  const std::optional<Table> table = Table::find_by_history(relation);
+  if (!table || root_of(relation) != relation) return;
+  mirror_policies(*table);
+  ereport(NOTICE, errmsg("policies on \"%s\" follow those on table \"%s\"", get_rel_name(relation), table->name));
+}
+
 void refuse_on_history(Oid relation, const char* action) {
   const std::optional<Table> table = Table::find_by_history(relation);
   if (!table || root_of(relation) != relation) return;
@@ -219,23 +316,22 @@ void refuse_on_history(Oid relation, const char* action) {
       errhint("Do that to table \"%s\", and its history follows; or call disable_bitemporal() first.", table->name));
 }
 
-void require_empty_partition(Oid partition, const char* action, const char* hint) {
-  require_table(partition);
-  bool has_rows = false;
-  as_role(owner_of(partition), [&] {
-    run_sql("LOCK TABLE %s IN SHARE MODE", relation_sql(partition));
-    has_rows = run_sql("SELECT FROM %s LIMIT 1", relation_sql(partition)) > 0;
+void require_empty_partition(Oid partition, LOCKMODE lock, const char* action, const char* hint) {
+  LockRelationOid(partition, lock);
+  if (get_rel_relkind(partition) == '\0') return;
+  each_oid(leaves_of(partition, lock), [&](Oid leaf) {
+    require_table(leaf);
+    if (!has_rows(leaf)) return;
+    ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+            errmsg("cannot %s partition \"%s\" while it has rows", action, get_rel_name(partition)),
+            errdetail("That would change answers about the past."), errhint("%s", hint));
   });
-  if (!has_rows) return;
-  ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-          errmsg("cannot %s partition \"%s\" while it has rows", action, get_rel_name(partition)),
-          errdetail("That would change answers about the past."), errhint("%s", hint));
 }
 
 void follow_columns(const Table& table) {
   if (!OidIsValid(table.find_history())) return;
   require_usable_columns(table);
-  as_role(GetUserId(), [&] {
+  as_role(table.agent(), [&] {
     add_missing_columns(table);
     rewrite_functions(table);
   });
@@ -250,7 +346,7 @@ using namespace bitemporal::pg::table;
 BITEMPORAL_FUNCTION(bitemporal_follow_ddl) {
   if (!CALLED_AS_EVENT_TRIGGER(fcinfo)) elog(ERROR, "not called by an event trigger");
   const auto* event = reinterpret_cast<EventTriggerData*>(fcinfo->context);
-  if (in_own_command()) PG_RETURN_VOID();
+  if (in_own_command() && !is_about_trigger(event->parsetree)) PG_RETURN_VOID();
   if (strcmp(event->event, "ddl_command_start") == 0) before_command(event->parsetree);
   if (strcmp(event->event, "ddl_command_end") == 0) after_command(event->parsetree);
   if (strcmp(event->event, "sql_drop") == 0) after_drops(event->parsetree);

@@ -3,11 +3,13 @@
 #include "pg/table/companions.hpp"
 #include "pg/table/ddl.hpp"
 #include "pg/table/foreign_key_check.hpp"
+#include "pg/table/rights.hpp"
 
 extern "C" {
 #include "access/xact.h"
 #include "catalog/pg_inherits.h"
 #include "nodes/makefuncs.h"
+#include "storage/lmgr.h"
 #include "tcop/utility.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -39,7 +41,8 @@ void before_attach(Oid parent, Oid partition) {
             errhint("Call disable_bitemporal() for it, and enable the partitioned table."));
   }
   if (Table::find(parent) || Table::find_by_history(parent)) {
-    require_empty_partition(partition, "attach",
+    LockRelationOid(parent, ShareUpdateExclusiveLock);
+    require_empty_partition(partition, AccessExclusiveLock, "attach",
                             "Attach it empty and insert the rows, or attach it between disable_bitemporal() and "
                             "enable_bitemporal(), which checks them.");
   }
@@ -54,7 +57,11 @@ void before_step(Oid relation, const AlterTableCmd* step) {
   if (step->subtype == AT_DetachPartition) {
     const Oid partition = find_relation(partition_of(step));
     if (OidIsValid(partition) && root_of(partition) == table->oid) {
-      require_empty_partition(partition, "detach", "Delete its rows first, which keeps them in the history.");
+      // The parent comes first, as for a writer. A concurrent detach must not hold up readers.
+      const bool is_concurrent = castNode(PartitionCmd, step->def)->concurrent;
+      LockRelationOid(relation, is_concurrent ? ShareUpdateExclusiveLock : AccessExclusiveLock);
+      require_empty_partition(partition, is_concurrent ? ShareLock : AccessExclusiveLock, "detach",
+                              "Delete its rows first, which keeps them in the history.");
     }
   }
   if (step->subtype == AT_AlterColumnType && strcmp(step->name, table->sys) == 0) {
@@ -117,10 +124,8 @@ void follow_types(const Table& table, const AlterTableStmt* command) {
 
 // The copy of a policy on the whole row names every column. The command's end makes the copies anew.
 void make_way_for_columns(Oid relation) {
-  const std::optional<Table> found = Table::find(relation);
-  if (!found || found->oid != relation) return;
-  const Table table = Table::owned(relation, AccessExclusiveLock);
-  as_role(table.owner, [&] { drop_history_policies(table); });
+  const std::optional<Table> table = Table::find(relation);
+  if (table && table->oid == relation) drop_history_policies(*table);
 }
 
 // The history still has the old owner, so the table does not know it for its own yet.
@@ -166,7 +171,7 @@ void check_part(const Table& table, Oid relation, const AlterTableStmt* command,
     }
     if (has_step(command, {AT_AttachPartition})) equip_partitions(table);
   });
-  if (OidIsValid(detached)) as_role(owner_of(detached), [&] { drop_guards(detached); });
+  if (OidIsValid(detached)) drop_guards(detached);
 }
 
 void check_new_parents(const AlterTableStmt* command) {
@@ -181,7 +186,8 @@ void check_new_parents(const AlterTableStmt* command) {
 }  // namespace
 
 void before_alter_table(const AlterTableStmt* command) {
-  const Oid relation = find_own_relation(command->relation);
+  const Oid relation =
+      changes_columns(command) ? lock_own_relation(command->relation) : find_own_relation(command->relation);
   if (!OidIsValid(relation)) return;
   if (changes_columns(command)) {
     refuse_on_history(relation, "change the columns of");
@@ -190,7 +196,7 @@ void before_alter_table(const AlterTableStmt* command) {
   if (has_step(command, {AT_ChangeOwner})) refuse_on_history(relation, "change the owner of");
   if (has_step(command, {AT_SetUnLogged})) refuse_on_history(relation, "stop logging");
   if (has_step(command, {AT_DisableRowSecurity, AT_NoForceRowSecurity})) {
-    refuse_on_history(relation, "lift row security from");
+    refuse_on_history(root_of(relation), "lift row security from");
   }
   each<AlterTableCmd>(command->cmds, [&](const AlterTableCmd* step) { before_step(relation, step); });
 }
@@ -205,7 +211,7 @@ void after_alter_table(const AlterTableStmt* command) {
     check_part(*served, relation, command, true);
     if (!has_step(command, {AT_AttachPartition})) return;
     mirror_privileges(*served);
-    mirror_policies(*served);
+    mirror_row_security(*served);
   }
 }
 

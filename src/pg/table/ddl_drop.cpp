@@ -4,13 +4,20 @@
 #include "pg/table/enable.hpp"
 #include "pg/table/foreign_key.hpp"
 #include "pg/table/key_index.hpp"
+#include "pg/table/rights.hpp"
 
 extern "C" {
+#include "access/htup_details.h"
 #include "access/table.h"
 #include "catalog/namespace.h"
+#include "catalog/partition.h"
+#include "catalog/pg_namespace.h"
 #include "nodes/makefuncs.h"
+#include "storage/lmgr.h"
+#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 }
 
 namespace bitemporal::pg::table {
@@ -19,10 +26,7 @@ namespace {
 void drop_keys_with(const Table& table, const List* doomed, bool cascade) {
   each<ForeignKey>(foreign_keys_of(table), [&](const ForeignKey* key) {
     if (cascade || list_member_oid(doomed, key->child.oid)) return drop_foreign_key(*key);
-    ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
-            errmsg("temporal foreign key \"%s\" of table \"%s\" depends on table \"%s\"", key->name, key->child.name,
-                   table.name),
-            errhint("Call drop_temporal_foreign_key() first, or use DROP ... CASCADE."));
+    refuse_dropping_parent(*key);
   });
 }
 
@@ -31,9 +35,9 @@ void before_drop_table(Oid relation, const List* doomed, bool cascade) {
   if (!found) return;
   if (found->oid != relation) {
     if (list_member_oid(doomed, found->oid)) return;
-    return require_empty_partition(relation, "drop", "Delete its rows first, which keeps them in the history.");
+    return require_droppable_partition(relation);
   }
-  const Table table = Table::owned(relation, AccessExclusiveLock);
+  const Table& table = *found;
   const Oid history = table.find_history();
   const bool keeps_history = OidIsValid(history) && !list_member_oid(doomed, history);
   drop_keys_with(table, doomed, cascade);
@@ -69,12 +73,26 @@ void require_column_unneeded(const Table& table, const char* column) {
   });
 }
 
-void drop_from_history(const Table& table, const char* column) {
-  if (get_attnum(table.find_history(), column) == InvalidAttrNumber) return;
-  as_role(table.owner, [&] {
-    drop_history_policies(table);
-    run_sql("ALTER TABLE %s DROP %s", table.sql_name(kHistorySuffix), quote_identifier(column));
+// Any other command that drops a column has cascaded to it.
+bool cascades(const Node* command, const char* column) {
+  if (!IsA(command, AlterTableStmt)) return true;
+  bool found = false;
+  each<AlterTableCmd>(reinterpret_cast<const AlterTableStmt*>(command)->cmds, [&](const AlterTableCmd* step) {
+    found =
+        found || (step->subtype == AT_DropColumn && strcmp(step->name, column) == 0 && step->behavior == DROP_CASCADE);
   });
+  return found;
+}
+
+void drop_from_history(const Table& table, const char* column, bool cascade) {
+  if (get_attnum(table.find_history(), column) == InvalidAttrNumber) return;
+  drop_history_policies(table);
+  as_role(table.agent(), [&] {
+    run_sql("ALTER TABLE %s DROP %s%s", table.sql_name(kHistorySuffix), quote_identifier(column),
+            cascade ? " CASCADE" : "");
+  });
+  ereport(NOTICE, errmsg("the past values of column \"%s\" are dropped from table \"%s\" too", column,
+                         table.companion(kHistorySuffix)));
 }
 
 void require_key_constraint(const Table& table, Oid leaf) {
@@ -97,36 +115,74 @@ void require_no_history(const Dropped& dropped) {
           errhint("Use disable_bitemporal() with drop_history => true, or drop both tables in one command."));
 }
 
+// DROP TABLE has closed the current versions and taken the guard off. Any other way, they would be lost.
+void require_retired(const Dropped& dropped) {
+  const char* name = psprintf("%s%s", dropped.table, kHistorySuffix);
+  if (strlen(name) >= NAMEDATALEN || OidIsValid(dropped.relation())) return;
+  const Oid history = Dropped{dropped.kind, dropped.schema, name, nullptr}.relation();
+  if (!OidIsValid(history) || get_rel_relispartition(history) || !has_trigger(history, kGuardTrigger) ||
+      Table::find(history)) {
+    return;
+  }
+  ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
+          errmsg("cannot drop bitemporal table \"%s\" along with another object", dropped.table),
+          errhint("Use DROP TABLE first, which keeps all its versions in the history."));
+}
+
 // Returns whether the table's companions must follow.
-bool after_drop(const Dropped& dropped, const Table& table, Oid relation) {
+bool after_drop(const Node* command, const Dropped& dropped, const Table& table, Oid relation) {
   if (dropped.is("table constraint")) require_key_constraint(table, relation);
   if (relation != table.oid) return false;
   if (dropped.is("table column")) {
     require_column_unneeded(table, dropped.name);
-    drop_from_history(table, dropped.name);
+    drop_from_history(table, dropped.name, cascades(command, dropped.name));
   }
   return dropped.is("table column") || dropped.is("policy");
 }
 
 }  // namespace
 
+void refuse_dropping_parent(const ForeignKey& key) {
+  ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),
+          errmsg("temporal foreign key \"%s\" of table \"%s\" depends on table \"%s\"", key.name, key.child.name,
+                 key.parent.name),
+          errhint("Call drop_temporal_foreign_key() first, or use DROP ... CASCADE."));
+}
+
+bool owns_schema(Oid schema) {
+  HeapTuple tuple = SearchSysCacheCopy1(NAMESPACEOID, ObjectIdGetDatum(schema));
+  return tuple != nullptr &&
+         has_privs_of_role(GetUserId(), reinterpret_cast<Form_pg_namespace>(GETSTRUCT(tuple))->nspowner);
+}
+
+// The parent is locked first, as by a writer.
+void require_droppable_partition(Oid partition) {
+  const List* ancestors = get_partition_ancestors(partition);
+  if (ancestors != NIL) LockRelationOid(linitial_oid(ancestors), AccessExclusiveLock);
+  require_empty_partition(partition, AccessExclusiveLock, "drop",
+                          Table::find_by_history(partition)
+                              ? "Move it out of the way, or erase its versions with DROP TABLE or erase_history()."
+                              : "Delete its rows first, which keeps them in the history.");
+}
+
 void before_drop_tables(const DropStmt* command) {
-  if (command->removeType != OBJECT_TABLE) return;
   List* doomed = NIL;
   each<List>(command->objects, [&](List* name) {
-    const Oid relation = find_own_relation(makeRangeVarFromNameList(name));
+    const Oid relation = lock_own_relation(makeRangeVarFromNameList(name), true);
     if (OidIsValid(relation)) doomed = lappend_oid(doomed, relation);
   });
   each_oid(doomed, [&](Oid relation) { before_drop_table(relation, doomed, command->behavior == DROP_CASCADE); });
 }
 
 void after_drops(const Node* command) {
+  const bool is_drop_policy =
+      IsA(command, DropStmt) && reinterpret_cast<const DropStmt*>(command)->removeType == OBJECT_POLICY;
   as_role(GetUserId(), [&] {
     // Columns come first, because dropping one takes constraints along.
     const uint64 count = run_sql(
         "SELECT object_type, address_names[1], address_names[2], address_names[3] "
         "FROM pg_event_trigger_dropped_objects() "
-        "WHERE object_type IN ('table', 'table column', 'table constraint', 'policy') "
+        "WHERE object_type IN ('table', 'table column', 'table constraint', 'policy', 'trigger') "
         "ORDER BY object_type <> 'table column'");
     const SPITupleTable* rows = SPI_tuptable;
     List* changed = NIL;
@@ -134,9 +190,11 @@ void after_drops(const Node* command) {
       const auto text = [&](int column) { return SPI_getvalue(rows->vals[i], rows->tupdesc, column); };
       const Dropped dropped{text(1), text(2), text(3), text(4)};
       if (dropped.is("table")) require_no_history(dropped);
+      if (dropped.is("trigger") && strcmp(dropped.name, kRecordTrigger) == 0) require_retired(dropped);
       const Oid relation = dropped.relation();
+      if (dropped.is("policy") && is_drop_policy) undo_policy_change(relation);
       const std::optional<Table> table = Table::find(relation);
-      if (table && after_drop(dropped, *table, relation)) changed = list_append_unique_oid(changed, relation);
+      if (table && after_drop(command, dropped, *table, relation)) changed = list_append_unique_oid(changed, relation);
     }
     // ALTER TABLE is followed at its end.
     if (IsA(command, AlterTableStmt)) return;

@@ -38,7 +38,7 @@ void rename_in_foreign_keys(const Table& table, const RenameStmt* command) {
 
 void before_move(const Node* command, const RangeVar* name) {
   origin.command = nullptr;
-  const Oid relation = find_own_relation(name);
+  const Oid relation = lock_own_relation(name);
   refuse_on_history(relation, "rename or move");
   const std::optional<Table> table = Table::find(relation);
   if (!table || table->oid != relation) return;

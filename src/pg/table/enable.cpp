@@ -8,6 +8,7 @@
 #include "pg/table/companions.hpp"
 #include "pg/table/foreign_key.hpp"
 #include "pg/table/history.hpp"
+#include "pg/table/rights.hpp"
 #include "pg/table/triggers.hpp"
 
 extern "C" {
@@ -52,6 +53,18 @@ void each_row(const Table& table, Oid oid, Visit visit) {
   });
 }
 
+// What to store as a row's system time, if not what it has. A range that ends at 'infinity' does not contain it.
+std::optional<NullableDatum> sys_to_store(const Layout& layout, TupleTableSlot* row, Tick stamp) {
+  if (slot_attisnull(row, layout.sys)) return make_sys({stamp, kLastTick});
+  const Period believed = layout.sys_of(row);
+  if (believed.empty() || believed.has_end()) return std::nullopt;
+  const NullableDatum sys = make_sys(believed);
+  if (same_value(TupleDescAttr(row->tts_tupleDescriptor, layout.sys - 1), sys, value_of(row, layout.sys))) {
+    return std::nullopt;
+  }
+  return sys;
+}
+
 // Checks the rows, stamps those that have no stamp, and brings periods into the form that the triggers store.
 void take_in_rows(const Table& table, Tick stamp) {
   each_oid(leaves_of(table.oid, NoLock), [&](Oid oid) {
@@ -59,11 +72,11 @@ void take_in_rows(const Table& table, Tick stamp) {
       const Layout& layout = leaf.layout();
       require_key_and_period(table, layout, row);
       const std::optional<Datum> valid = with_inclusive_start(layout, row);
-      const bool is_stamped = !slot_attisnull(row, layout.sys);
-      if (is_stamped && !valid) return;
+      const std::optional<NullableDatum> sys = sys_to_store(layout, row, stamp);
+      if (!sys && !valid) return;
       TupleTableSlot* draft = leaf.draft(row);
       if (valid) set_value(draft, layout.valid, {*valid, false});
-      if (!is_stamped) set_value(draft, layout.sys, make_sys({stamp, kLastTick}));
+      if (sys) set_value(draft, layout.sys, *sys);
       leaf.update(row);
     });
   });
@@ -102,6 +115,15 @@ void lock_tree(Oid root, const char* command) {
     CheckTableNotInUse(relation, command);
     relation_close(relation, NoLock);
   });
+}
+
+// The column that the primary key declares WITHOUT OVERLAPS, or null. No other primary key has an exclusion index.
+const char* period_of_primary_key(const Table& table) {
+  const List* columns = query_texts(
+      "SELECT attname FROM pg_index, pg_attribute WHERE indrelid = %u AND indisprimary AND indisexclusion "
+      "AND (attrelid, attnum) = (indrelid, indkey[indnkeyatts - 1])",
+      table.oid);
+  return columns == NIL ? nullptr : static_cast<char*>(linitial(columns));
 }
 
 Names primary_key_of(const Table& table) {
@@ -155,6 +177,7 @@ bool provide_history(const Table& table) {
 }
 
 void enable(Table table) {
+  if (table.key.empty() && table.valid == nullptr) table.valid = period_of_primary_key(table);
   if (table.key.empty()) table.key = primary_key_of(table);
   const Tick stamp = transaction_stamp();
   const bool is_sys_new = add_sys_column(table, stamp);
@@ -176,8 +199,9 @@ void enable(Table table) {
 void stop_versioning(const Table& table, bool keeps_history, bool cascade) {
   lock_tree(table.oid, "disable_bitemporal()");
   if (keeps_history && OidIsValid(table.find_history())) close_versions(table);
-  each<char>(existing_functions(table),
-             [&](const char* function) { run_sql("DROP FUNCTION %s%s", function, cascade ? " CASCADE" : ""); });
+  each<char>(existing_functions(table), [&](const char* function) {
+    as_superuser([&] { run_sql("DROP FUNCTION %s%s", function, cascade ? " CASCADE" : ""); });
+  });
   drop_triggers(table);
 }
 
@@ -191,7 +215,14 @@ void disable(const Table& table, bool drops_history) {
 }  // namespace
 
 void retire(const Table& table, bool keeps_history, bool cascade) {
-  as_role(GetUserId(), [&] { stop_versioning(table, keeps_history, cascade); });
+  as_role(table.agent(), [&] { stop_versioning(table, keeps_history, cascade); });
+}
+
+void release(const Table& table) {
+  as_role(table.agent(), [&] {
+    stop_versioning(table, true, true);
+    clear_stamps(table);
+  });
 }
 
 }  // namespace bitemporal::pg::table

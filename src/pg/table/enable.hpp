@@ -8,4 +8,7 @@ namespace bitemporal::pg::table {
 // `cascade` lets objects that depend on its functions go too.
 void retire(const Table& table, bool keeps_history, bool cascade);
 
+// Disables a table because the extension is about to be dropped, with CASCADE.
+void release(const Table& table);
+
 }  // namespace bitemporal::pg::table

@@ -1,15 +1,22 @@
-// <tbl>_as_of() is inlined, so it reads the history with the caller's rights. Those are copies of the table's.
-#include "pg/table/companions.hpp"
+#include "pg/table/rights.hpp"
+
+#include "pg/table/sql.hpp"
 
 extern "C" {
-#include "access/table.h"
+#include "access/htup_details.h"
+#include "access/xact.h"
+#include "catalog/dependency.h"
+#include "catalog/objectaddress.h"
 #include "catalog/pg_inherits.h"
+#include "catalog/pg_policy.h"
+#include "commands/policy.h"
 #include "nodes/makefuncs.h"
 #include "rewrite/rewriteManip.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
+#include "utils/inval.h"
 #include "utils/lsyscache.h"
-#include "utils/ruleutils.h"
+#include "utils/syscache.h"
 }
 
 namespace bitemporal::pg::table {
@@ -26,9 +33,14 @@ const char* grants_on(Oid relation) {
       relation);
 }
 
+// The same for what a history should grant.
+const char* grants_due(const Table& table) {
+  return psprintf("SELECT name, role, privilege_type, false FROM (%s) g WHERE privilege_type = 'SELECT'",
+                  grants_on(table.oid));
+}
+
 void mirror_privileges_to(const Table& table, Oid history) {
-  const char* wanted = psprintf("SELECT name, role, privilege_type, false FROM (%s) g WHERE privilege_type = 'SELECT'",
-                                grants_on(table.oid));
+  const char* wanted = grants_due(table);
   const char* held = grants_on(history);
   run_generated(
       "SELECT DISTINCT format('REVOKE ALL ON %%s FROM %%s CASCADE', %u::regclass, role) FROM (%s EXCEPT %s) g", history,
@@ -40,66 +52,98 @@ void mirror_privileges_to(const Table& table, Oid history) {
       history, wanted, held);
 }
 
-// A reference to the whole row becomes a row of the table's type, built from columns that the history has too.
-Node* spell_out_row(Var* var, replace_rte_variables_context* context) {
-  if (var->varattno != InvalidAttrNumber) return static_cast<Node*>(copyObjectImpl(var));
-  const auto columns = static_cast<TupleDesc>(context->callback_arg);
-  auto* row = makeNode(RowExpr);
-  for (int i = 0; i < columns->natts; ++i) {
-    const Form_pg_attribute column = TupleDescAttr(columns, i);
-    void* value = makeNullConst(INT4OID, -1, InvalidOid);
-    if (!column->attisdropped) {
-      value = makeVar(var->varno, column->attnum, column->atttypid, column->atttypmod, column->attcollation,
-                      var->varlevelsup);
-    }
-    row->args = lappend(row->args, value);
-  }
-  row->row_typeid = var->vartype;
-  row->row_format = COERCE_EXPLICIT_CAST;
-  row->location = -1;
-  return reinterpret_cast<Node*>(row);
-}
+// Turns a condition on the table into one on its history. It stays a tree: as text it would depend on settings, and
+// parsing that can run a user's code. The table is not locked, since its holder may be waiting for the history.
+class Translation {
+ public:
+  explicit Translation(const Table& table) : table_(table.oid), history_(table.history()) {}
 
-const char* condition_for_history(const Table& table, const char* stored) {
-  Relation relation = table_open(table.oid, AccessShareLock);
-  bool has_sublinks = false;
-  Node* condition = replace_rte_variables(static_cast<Node*>(stringToNode(stored)), 1, 0, spell_out_row,
-                                          RelationGetDescr(relation), &has_sublinks);
-  table_close(relation, NoLock);
-  return deparse_expression(condition, deparse_context_for(table.companion(kHistorySuffix), table.oid), false, false);
+  // Null if the condition reads what a closed version does not keep, such as a system column.
+  Node* of(const char* stored) {
+    const auto replace = [](Var* var, replace_rte_variables_context* context) {
+      auto* self = static_cast<Translation*>(context->callback_arg);
+      return var->varattno == InvalidAttrNumber ? self->whole_row(var) : self->column(var, var->varattno);
+    };
+    bool has_sublinks = false;
+    Node* condition =
+        replace_rte_variables(static_cast<Node*>(stringToNode(stored)), 1, 0, replace, this, &has_sublinks);
+    return is_complete_ ? condition : nullptr;
+  }
+
+ private:
+  Node* column(const Var* var, AttrNumber number) {
+    const AttrNumber kept = number < 0 ? InvalidAttrNumber : get_attnum(history_, get_attname(table_, number, false));
+    Oid type = InvalidOid;
+    int32 modifier = -1;
+    Oid collation = InvalidOid;
+    get_atttypetypmodcoll(table_, number, &type, &modifier, &collation);
+    is_complete_ = is_complete_ && kept != InvalidAttrNumber && get_atttype(history_, kept) == type;
+    return reinterpret_cast<Node*>(makeVar(var->varno, kept, type, modifier, collation, var->varlevelsup));
+  }
+
+  // A row of the table's type.
+  Node* whole_row(const Var* var) {
+    auto* row = makeNode(RowExpr);
+    for (AttrNumber number = 1;; ++number) {
+      HeapTuple tuple = SearchSysCacheCopy2(ATTNUM, ObjectIdGetDatum(table_), Int16GetDatum(number));
+      if (tuple == nullptr) break;
+      void* value = makeNullConst(INT4OID, -1, InvalidOid);
+      if (!reinterpret_cast<Form_pg_attribute>(GETSTRUCT(tuple))->attisdropped) value = column(var, number);
+      row->args = lappend(row->args, value);
+    }
+    row->row_typeid = var->vartype;
+    row->row_format = COERCE_EXPLICIT_CAST;
+    row->location = -1;
+    return reinterpret_cast<Node*>(row);
+  }
+
+  Oid table_;
+  Oid history_;
+  bool is_complete_ = true;
+};
+
+void set_condition(Oid history, const char* policy, Node* condition) {
+  CommandCounterIncrement();
+  const ObjectAddress address{PolicyRelationId, get_relation_policy_oid(history, policy, false), 0};
+  set_catalog_text(PolicyRelationId, PolicyOidIndexId, Anum_pg_policy_oid, address.objectId, Anum_pg_policy_polqual,
+                   nodeToString(condition));
+  recordDependencyOnSingleRelExpr(&address, condition, history, DEPENDENCY_NORMAL, DEPENDENCY_NORMAL, false);
+  CacheInvalidateRelcacheByRelid(history);
 }
 
 void copy_policies(const Table& table) {
-  const char* policies =
-      psprintf("FROM pg_policy WHERE polrelid = %u AND polcmd IN ('r', '*') AND polqual IS NOT NULL ORDER BY polname",
-               table.oid);
-  const List* heads = query_texts(
-      "SELECT format('CREATE POLICY %%I ON %%s AS %%s FOR SELECT TO %%s', polname, %u::regclass, "
-      "  CASE WHEN polpermissive THEN 'PERMISSIVE' ELSE 'RESTRICTIVE' END, "
+  const uint64 count = run_sql(
+      "SELECT polname, polqual, format('CREATE POLICY %%I ON %%s AS %%s FOR SELECT TO %%s USING (false)', polname, "
+      "  %u::regclass, CASE WHEN polpermissive THEN 'PERMISSIVE' ELSE 'RESTRICTIVE' END, "
       "  (SELECT string_agg(CASE role WHEN 0 THEN 'PUBLIC' ELSE role::regrole::text END, ', ') "
-      "   FROM unnest(polroles) role)) %s",
-      table.history(), policies);
-  const List* conditions = query_texts("SELECT polqual %s", policies);
-  for (int i = 0; i < list_length(heads); ++i) {
-    run_sql("%s USING (%s)", static_cast<char*>(list_nth(heads, i)),
-            condition_for_history(table, static_cast<char*>(list_nth(conditions, i))));
+      "   FROM unnest(polroles) role)) "
+      "FROM pg_policy WHERE polrelid = %u AND polcmd IN ('r', '*') AND polqual IS NOT NULL ORDER BY polname",
+      table.history(), table.oid);
+  const SPITupleTable* rows = SPI_tuptable;
+  for (uint64 i = 0; i < count; ++i) {
+    const auto text = [&](int column) { return SPI_getvalue(rows->vals[i], rows->tupdesc, column); };
+    run_sql("%s", text(3));
+    if (Node* condition = Translation(table).of(text(2))) set_condition(table.history(), text(1), condition);
   }
 }
 
-// Calls `visit(Oid)` as the owner, for the history and those of its partitions that have the same owner.
+// Calls `visit(Oid)` for the history and each of its partitions, which may have other owners.
 template <typename Visit>
 void each_part_of_history(const Table& table, Visit visit) {
   if (!OidIsValid(table.find_history())) return;
-  as_role(table.owner, [&] {
-    each_oid(find_all_inheritors(table.history(), AccessShareLock, nullptr), [&](Oid part) {
-      if (owner_of(part) == table.owner) visit(part);
-    });
-  });
+  as_superuser([&] { each_oid(find_all_inheritors(table.history(), AccessShareLock, nullptr), visit); });
 }
 
 }  // namespace
 
 void lock_privileges(const Table& table) { LockDatabaseObject(RelationRelationId, table.oid, 0, ExclusiveLock); }
+
+bool has_stray_privileges(const Table& table) {
+  bool found = false;
+  as_role(GetUserId(),
+          [&] { found = run_sql("%s EXCEPT %s", grants_on(table.find_history()), grants_due(table)) > 0; });
+  return found;
+}
 
 void mirror_privileges(const Table& table) {
   lock_privileges(table);
@@ -107,14 +151,14 @@ void mirror_privileges(const Table& table) {
 }
 
 void drop_history_policies(const Table& table) {
-  run_generated(
-      "SELECT format('DROP POLICY %%I ON %%s', polname, polrelid::regclass) FROM pg_policy WHERE polrelid = %u",
-      table.find_history());
+  as_superuser([&] {
+    run_generated(
+        "SELECT format('DROP POLICY %%I ON %%s', polname, polrelid::regclass) FROM pg_policy WHERE polrelid = %u",
+        table.find_history());
+  });
 }
 
-// A partition gets row security and no policy, so it shows its rows only through the history.
-void mirror_policies(const Table& table) {
-  if (OidIsValid(table.find_history())) LockRelationOid(table.history(), AccessExclusiveLock);
+void mirror_row_security(const Table& table) {
   each_part_of_history(table, [&](Oid part) {
     run_generated(
         "SELECT format('ALTER TABLE %%s %%s ROW LEVEL SECURITY, %%s ROW LEVEL SECURITY', h.oid::regclass, "
@@ -123,10 +167,15 @@ void mirror_policies(const Table& table) {
         "FROM pg_class t, pg_class h WHERE t.oid = %u AND h.oid = %u "
         "  AND (t.relrowsecurity, t.relforcerowsecurity) <> (h.relrowsecurity, h.relforcerowsecurity)",
         table.oid, part);
-    if (part != table.history()) return;
-    drop_history_policies(table);
-    copy_policies(table);
   });
+}
+
+void mirror_policies(const Table& table) {
+  if (!OidIsValid(table.find_history())) return;
+  LockRelationOid(table.history(), AccessExclusiveLock);
+  mirror_row_security(table);
+  drop_history_policies(table);
+  as_superuser([&] { copy_policies(table); });
 }
 
 }  // namespace bitemporal::pg::table

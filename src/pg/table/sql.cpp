@@ -5,12 +5,15 @@
 #include "pg/support/guard.hpp"
 
 extern "C" {
+#include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
 #include "access/xact.h"
+#include "catalog/indexing.h"
 #include "catalog/pg_operator.h"
 #include "lib/stringinfo.h"
 #include "utils/builtins.h"
+#include "utils/fmgroids.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/snapmgr.h"
@@ -119,6 +122,22 @@ void run_generated(const char* format, ...) {
   const char* text = format_text(format, arguments);
   va_end(arguments);
   each<char>(first_column(text), execute);
+}
+
+void set_catalog_text(Oid catalog, Oid index, AttrNumber oid_column, Oid oid, int column, const char* text) {
+  Relation relation = table_open(catalog, RowExclusiveLock);
+  ScanKeyData key;
+  ScanKeyInit(&key, oid_column, BTEqualStrategyNumber, F_OIDEQ, ObjectIdGetDatum(oid));
+  SysScanDesc scan = systable_beginscan(relation, index, true, nullptr, 1, &key);
+  HeapTuple tuple = systable_getnext(scan);
+  if (tuple == nullptr) elog(ERROR, "could not find object %u in \"%s\"", oid, RelationGetRelationName(relation));
+  Datum value = CStringGetTextDatum(text);
+  bool is_null = false;
+  tuple = heap_modify_tuple_by_cols(tuple, RelationGetDescr(relation), 1, &column, &value, &is_null);
+  CatalogTupleUpdate(relation, &tuple->t_self, tuple);
+  systable_endscan(scan);
+  table_close(relation, RowExclusiveLock);
+  CommandCounterIncrement();
 }
 
 const char* join_names(Names names, const char* format, const char* separator) {

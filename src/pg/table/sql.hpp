@@ -4,6 +4,7 @@
 #include "pg/table/table.hpp"
 
 extern "C" {
+#include "catalog/pg_authid.h"
 #include "executor/spi.h"
 }
 
@@ -24,6 +25,13 @@ void as_role(Oid role, Body body) {
       role, true, [](void* closure) { (*static_cast<Body*>(closure))(); }, &body);
 }
 
+// The same as a superuser, for upkeep that must not depend on anyone's rights. `body` must run no code of a user's. So
+// it parses no stored expression, plans no query on a user's table, and alters no column of one.
+template <typename Body>
+void as_superuser(Body body) {
+  as_role(BOOTSTRAP_SUPERUSERID, body);
+}
+
 // The same as the current user, under the current search path: for repeating a part of the user's own command.
 template <typename Body>
 void on_users_behalf(Body body) {
@@ -41,6 +49,9 @@ List* query_texts(const char* format, ...) pg_attribute_printf(1, 2);
 
 // Runs each statement that a query returns.
 void run_generated(const char* format, ...) pg_attribute_printf(1, 2);
+
+// Sets a text column of a catalog's row, which is found by its OID in column `oid_column` through `index`.
+void set_catalog_text(Oid catalog, Oid index, AttrNumber oid_column, Oid oid, int column, const char* text);
 
 // Runs `body` so that a violation of a constraint gets a hint.
 template <typename Body>

@@ -124,6 +124,9 @@ std::optional<Table> Table::find_by_history(Oid relation) {
   return table && table->find_history() == root ? table : std::nullopt;
 }
 
+// An owner need not be allowed into the table's schema, as when a restore has not yet come to the privileges.
+Oid Table::agent() const { return has_privs_of_role(GetUserId(), owner) ? GetUserId() : owner; }
+
 // Whoever else makes a table of that name must not be handed the rows.
 Oid Table::find_history() const {
   const Oid found = get_relname_relid(companion(kHistorySuffix), schema);

@@ -61,6 +61,9 @@ struct Table {
   // The bitemporal table whose history a relation is, or is a partition of.
   static std::optional<Table> find_by_history(Oid relation);
 
+  // Who acts for the table when a command reaches it: the current user if that may, otherwise the owner.
+  Oid agent() const;
+
   // InvalidOid if it is missing.
   Oid find_history() const;
   Oid history() const;

@@ -9,6 +9,7 @@ use Test::More;
 
 our @EXPORT = qw(create_tables versions_of check_copy);
 
+# Roles that every cluster has stand in for users. A restore gives the owner of rider the use of its schema last of all.
 sub create_tables
 {
 	my ($node) = @_;
@@ -29,6 +30,7 @@ sub create_tables
 		CREATE POLICY everyone ON rider USING (true);
 		CREATE POLICY odd_only ON rider AS RESTRICTIVE USING (id % 2 = 1);
 		GRANT SELECT ON rider TO pg_monitor;
+		ALTER TABLE rider OWNER TO pg_checkpoint;
 		INSERT INTO policy SELECT id, 100, '[0,100)' FROM generate_series(1, 10) id;
 		INSERT INTO rider SELECT id, id, '{}', '[10,20)' FROM generate_series(1, 4) id;
 		SELECT for_portion_of('[30,40)', 'UPDATE policy SET premium = 120');

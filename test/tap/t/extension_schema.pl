@@ -27,18 +27,28 @@ my $versions = $node->safe_psql('elsewhere', 'SELECT count(*) FROM policy_versio
 my (undef, undef, $error) = $node->psql('elsewhere', 'DROP EXTENSION bitemporal');
 like($error, qr/other objects depend on it/, 'the extension is not dropped from under its users');
 $node->safe_psql('elsewhere', 'DROP EXTENSION bitemporal CASCADE');
-is($node->safe_psql('elsewhere', 'SELECT (SELECT count(*) FROM policy) + count(*) FROM policy_history'),
-	$versions, 'with CASCADE, every version stays');
+is($node->safe_psql('elsewhere', 'SELECT count(*) FROM policy_history'), $versions, 'with CASCADE, every version stays');
 is( $node->safe_psql(
 		'elsewhere', qq{
 		UPDATE policy SET premium = 1;
+		INSERT INTO policy VALUES (9, 1, '(,)');
 		ALTER TABLE policy ADD note text;
 		TRUNCATE policy_history;
-		DROP TABLE policy, policy_history CASCADE;
+		DROP TABLE policy, policy_history;
 		DROP SCHEMA $schema;
 		CREATE EXTENSION bitemporal;
 		SELECT count(*) FROM bitemporal_tables}),
 	0,
 	'the tables are ordinary ones, and the extension can be created again');
+
+is( $node->safe_psql(
+		'restored', qq{
+		DROP SCHEMA $schema CASCADE;
+		UPDATE policy SET premium = -1;
+		CREATE EXTENSION bitemporal;
+		SELECT FROM enable_bitemporal('policy', '{id}', 'valid');
+		SELECT count(*) FROM policy_versions() WHERE premium >= 0}),
+	$versions,
+	'after it went with its schema, the past is resumed untouched by what was written meanwhile');
 
 done_testing();

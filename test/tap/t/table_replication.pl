@@ -9,7 +9,7 @@ use Test::More;
 
 my $publisher = start_node('publisher', allows_streaming => 'logical');
 create_tables($publisher);
-$publisher->safe_psql('postgres', 'CREATE PUBLICATION everything FOR ALL TABLES');
+$publisher->safe_psql('postgres', 'CREATE PUBLICATION everything FOR ALL TABLES WITH (publish_via_partition_root)');
 
 $publisher->backup('base');
 my $standby = PostgreSQL::Test::Cluster->new('standby');

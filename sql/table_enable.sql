@@ -62,6 +62,9 @@ CREATE TABLE pause (id int PRIMARY KEY, x int);
 SELECT enable_bitemporal('pause');
 INSERT INTO pause VALUES (1, 1), (2, 1);
 SELECT bitemporal_settled() AS before \gset
+CREATE VIEW paused AS SELECT id FROM pause_versions();
+SELECT disable_bitemporal('pause');
+DROP VIEW paused;
 SELECT disable_bitemporal('pause');
 UPDATE pause SET x = 2 WHERE id = 1; DELETE FROM pause WHERE id = 2;
 ALTER TABLE pause ADD y int;

@@ -28,6 +28,9 @@ ALTER TABLE t ALTER ident TYPE bigint, ALTER during TYPE int8range USING int8ran
 SELECT for_portion_of('[0,5)', 'UPDATE t SET b = 4');
 SELECT ident, b, during FROM t_as_of('infinity') ORDER BY b;
 SELECT * FROM bitemporal_tables WHERE tbl = 't'::regclass;
+ALTER TABLE t ADD spare int DEFAULT 7; UPDATE t SET spare = 8 WHERE b = 4;
+ALTER TABLE t ALTER c TYPE text USING spare::text, DROP spare;
+SELECT b, c FROM t_versions() WHERE c IS NOT NULL ORDER BY b, c;
 
 -- Columns that a domain keeps from being NULL, and columns that go with something else.
 CREATE DOMAIN grade AS int NOT NULL;

@@ -46,6 +46,8 @@ void require_droppable_partition(Oid partition);
 
 bool owns_schema(Oid schema);
 
+void drop_from_history(const Table& table, const char* column, bool cascade);
+
 // Brings the functions and the rights on the history up to date with the table's columns.
 void follow_columns(const Table& table);
 

@@ -148,6 +148,9 @@ void follow_root(const Table& table, const AlterTableStmt* command) {
   if (!OidIsValid(table.find_history())) return;
   repeat_on_history(table, command, {AT_DropNotNull, AT_SetLogged});
   if (has_step(command, {AT_AlterColumnType})) follow_types(table, command);
+  each<AlterTableCmd>(command->cmds, [&](const AlterTableCmd* step) {
+    if (step->subtype == AT_DropColumn) drop_from_history(table, step->name, step->behavior == DROP_CASCADE);
+  });
   if (changes_columns(command)) {
     follow_columns(table);
   } else if (has_step(command,

@@ -73,26 +73,13 @@ void require_column_unneeded(const Table& table, const char* column) {
   });
 }
 
-// Any other command that drops a column has cascaded to it.
-bool cascades(const Node* command, const char* column) {
-  if (!IsA(command, AlterTableStmt)) return true;
+bool is_named(const Node* command, const char* column) {
+  if (!IsA(command, AlterTableStmt)) return false;
   bool found = false;
   each<AlterTableCmd>(reinterpret_cast<const AlterTableStmt*>(command)->cmds, [&](const AlterTableCmd* step) {
-    found =
-        found || (step->subtype == AT_DropColumn && strcmp(step->name, column) == 0 && step->behavior == DROP_CASCADE);
+    found = found || (step->subtype == AT_DropColumn && strcmp(step->name, column) == 0);
   });
   return found;
-}
-
-void drop_from_history(const Table& table, const char* column, bool cascade) {
-  if (get_attnum(table.find_history(), column) == InvalidAttrNumber) return;
-  drop_history_policies(table);
-  as_role(table.agent(), [&] {
-    run_sql("ALTER TABLE %s DROP %s%s", table.sql_name(kHistorySuffix), quote_identifier(column),
-            cascade ? " CASCADE" : "");
-  });
-  ereport(NOTICE, errmsg("the past values of column \"%s\" are dropped from table \"%s\" too", column,
-                         table.companion(kHistorySuffix)));
 }
 
 void require_key_constraint(const Table& table, Oid leaf) {
@@ -135,12 +122,24 @@ bool after_drop(const Node* command, const Dropped& dropped, const Table& table,
   if (relation != table.oid) return false;
   if (dropped.is("table column")) {
     require_column_unneeded(table, dropped.name);
-    drop_from_history(table, dropped.name, cascades(command, dropped.name));
+    // A column that ALTER TABLE names stays until its end, since another step's USING may read it.
+    if (!is_named(command, dropped.name)) drop_from_history(table, dropped.name, true);
   }
   return dropped.is("table column") || dropped.is("policy");
 }
 
 }  // namespace
+
+void drop_from_history(const Table& table, const char* column, bool cascade) {
+  if (get_attnum(table.find_history(), column) == InvalidAttrNumber) return;
+  drop_history_policies(table);
+  as_role(table.agent(), [&] {
+    run_sql("ALTER TABLE %s DROP %s%s", table.sql_name(kHistorySuffix), quote_identifier(column),
+            cascade ? " CASCADE" : "");
+  });
+  ereport(NOTICE, errmsg("the past values of column \"%s\" are dropped from table \"%s\" too", column,
+                         table.companion(kHistorySuffix)));
+}
 
 void refuse_dropping_parent(const ForeignKey& key) {
   ereport(ERROR, errcode(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST),

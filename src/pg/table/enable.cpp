@@ -207,9 +207,11 @@ void stop_versioning(const Table& table, bool keeps_history, bool cascade) {
 
 void disable(const Table& table, bool drops_history) {
   require_no_foreign_keys(table);
-  stop_versioning(table, !drops_history, false);
-  clear_stamps(table);
-  if (drops_history && OidIsValid(table.find_history())) run_sql("DROP TABLE %s", table.sql_name(kHistorySuffix));
+  with_hint<ERRCODE_TO_CATEGORY(ERRCODE_DEPENDENT_OBJECTS_STILL_EXIST)>("Drop those objects first.", [&] {
+    stop_versioning(table, !drops_history, false);
+    clear_stamps(table);
+    if (drops_history && OidIsValid(table.find_history())) run_sql("DROP TABLE %s", table.sql_name(kHistorySuffix));
+  });
 }
 
 }  // namespace

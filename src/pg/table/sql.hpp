@@ -53,13 +53,11 @@ void run_generated(const char* format, ...) pg_attribute_printf(1, 2);
 // Sets a text column of a catalog's row, which is found by its OID in column `oid_column` through `index`.
 void set_catalog_text(Oid catalog, Oid index, AttrNumber oid_column, Oid oid, int column, const char* text);
 
-// Runs `body` so that a violation of a constraint gets a hint.
-template <typename Body>
+// Runs `body` so that an error of one category of SQLSTATE gets a hint.
+template <int kCategory = ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION, typename Body>
 void with_hint(const char* hint, Body body) {
   const auto add = [](void* text) {
-    if (ERRCODE_TO_CATEGORY(geterrcode()) == ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION) {
-      errhint("%s", static_cast<const char*>(text));
-    }
+    if (ERRCODE_TO_CATEGORY(geterrcode()) == kCategory) errhint("%s", static_cast<const char*>(text));
   };
   ErrorContextCallback callback{error_context_stack, add, const_cast<char*>(hint)};
   error_context_stack = &callback;

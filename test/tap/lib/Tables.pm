@@ -21,6 +21,9 @@ sub create_tables
 		CREATE TABLE policy (junk int, number int, premium int, valid int4range) PARTITION BY HASH (number);
 		CREATE TABLE policy_0 PARTITION OF policy FOR VALUES WITH (MODULUS 2, REMAINDER 0);
 		CREATE TABLE policy_1 PARTITION OF policy FOR VALUES WITH (MODULUS 2, REMAINDER 1);
+		CREATE TABLE policy_history (LIKE policy, sys tstzrange) PARTITION BY RANGE (upper(sys));
+		CREATE TABLE policy_history_old PARTITION OF policy_history FOR VALUES FROM (MINVALUE) TO ('2021-01-01');
+		CREATE TABLE policy_history_new PARTITION OF policy_history DEFAULT;
 		CREATE TABLE rider (id int, policy int, terms json, valid int4range);
 		SELECT enable_bitemporal('policy', '{number}', 'valid'), enable_bitemporal('rider', '{id}', 'valid');
 		SELECT add_temporal_foreign_key('rider', '{policy}', 'policy');
@@ -29,7 +32,9 @@ sub create_tables
 		ALTER TABLE rider ENABLE ROW LEVEL SECURITY;
 		CREATE POLICY everyone ON rider USING (true);
 		CREATE POLICY odd_only ON rider AS RESTRICTIVE USING (id % 2 = 1);
-		GRANT SELECT ON rider TO pg_monitor;
+		ALTER TABLE policy ENABLE ROW LEVEL SECURITY;
+		CREATE POLICY whole_row ON policy USING (to_jsonb(policy) @> '{"id": 2}');
+		GRANT SELECT ON policy, rider TO pg_monitor;
 		ALTER TABLE rider OWNER TO pg_checkpoint;
 		INSERT INTO policy SELECT id, 100, '[0,100)' FROM generate_series(1, 10) id;
 		INSERT INTO rider SELECT id, id, '{}', '[10,20)' FROM generate_series(1, 4) id;
@@ -60,8 +65,9 @@ sub check_copy
 			SELECT count(*), count(note) FROM app.policy_versions() WHERE id = 1;
 			SET ROLE pg_monitor;
 			SELECT array_agg(id ORDER BY id) FROM app.rider_history;
+			SELECT array_agg(id), (SELECT count(*) FROM app.policy_history_new) FROM app.policy_history;
 			ROLLBACK;}),
-		"1\n7|1\n{1,3}",
+		"1\n7|1\n{1,3}\n{2}|0",
 		"$how: versioning, schema changes and row security go on");
 	my (undef, undef, $errors) = $node->psql(
 		$database,

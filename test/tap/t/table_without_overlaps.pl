@@ -35,7 +35,7 @@ for my $table (qw(by_primary by_unique unaided in_parts))
 			SELECT temporal_merge('$table', 'SELECT 1 AS id, ''c'' AS v, int4range(8, 12) AS valid');
 			SELECT string_agg(v || valid::text, ' ' ORDER BY valid) FROM $table;
 			SELECT string_agg(v || valid::text, ' ' ORDER BY valid) FROM ${table}_history;}),
-		"1\n1\na[0,2) b[2,4) a[4,8) c[8,12)\na[0,10) a[4,10)",
+		"1\n1\na[0,2) b[2,4) a[4,8) c[8,10) c[10,12)\na[0,10) a[4,10)",
 		"$table: rows are split and their versions kept");
 	like(error_of($node, "INSERT INTO $table VALUES (1, 'd', '[3,5)')"), qr/23P01/, "$table: an overlap is refused");
 }

@@ -16,7 +16,6 @@ extern "C" {
 #include "catalog/namespace.h"
 #include "catalog/pg_inherits.h"
 #include "commands/event_trigger.h"
-#include "parser/parse_func.h"
 #include "storage/lmgr.h"
 #include "utils/acl.h"
 #include "utils/builtins.h"
@@ -56,37 +55,6 @@ bool has_rows(Oid leaf) {
   UnregisterSnapshot(snapshot);
   table_close(relation, NoLock);
   return found;
-}
-
-bool is_reserved_trigger(const char* name) {
-  return std::ranges::any_of(std::array{kStampTrigger, kRecordTrigger, kGuardTrigger},
-                             [&](const char* ours) { return strcmp(name, ours) == 0; });
-}
-
-// The server lets anyone with the TRIGGER privilege replace a trigger.
-void before_create_trigger(const CreateTrigStmt* command) {
-  const Oid relation = find_relation(command->relation);
-  if (!OidIsValid(relation)) return;
-  const std::string_view symbol = symbol_of(LookupFuncName(command->funcname, 0, nullptr, true));
-  if (symbol.starts_with("bitemporal_") || is_reserved_trigger(command->trigname)) require_owner(relation);
-}
-
-// Settings that cannot be read would make bitemporal_tables fail for everyone.
-void after_create_trigger(const CreateTrigStmt* command) {
-  if (strcmp(command->trigname, kRecordTrigger) != 0) return;
-  const std::optional<Table> table = Table::find(find_relation(command->relation));
-  if (table) table->companion(kVersionsSuffix);
-}
-
-void before_rename_trigger(const RenameStmt* command) {
-  each<StoredTrigger>(stored_triggers(find_own_relation(command->relation)), [&](const StoredTrigger* trigger) {
-    if (strcmp(trigger->name, command->subname) != 0) return;
-    const bool is_found_by_name = is_reserved_trigger(trigger->name) || is_reserved_trigger(command->newname) ||
-                                  strcmp(trigger->symbol, kChildSymbol) == 0;
-    if (!is_found_by_name || !std::string_view(trigger->symbol).starts_with("bitemporal_")) return;
-    ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED), errmsg("cannot rename trigger \"%s\"", trigger->name),
-            errhint("The bitemporal extension finds it by that name. Rename your own triggers to change the order."));
-  });
 }
 
 // A dump holds the history's copy of a policy, which restoring the table's own has made already.

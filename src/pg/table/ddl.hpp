@@ -60,6 +60,10 @@ void after_move(const Node* command);
 void before_rename_column(const RenameStmt* command);
 void after_rename_column(const RenameStmt* command);
 
+void before_create_trigger(const CreateTrigStmt* command);
+void after_create_trigger(const CreateTrigStmt* command);
+void before_rename_trigger(const RenameStmt* command);
+
 void before_drop_tables(const DropStmt* command);
 
 // For commands that drop tables without naming them.

@@ -23,15 +23,24 @@ sub restore
 	return;
 }
 
-$node->safe_psql('postgres', "CREATE DATABASE $_") for qw(whole parallel one_schema);
+$node->safe_psql('postgres', "CREATE DATABASE $_") for qw(whole parallel early one_schema);
 restore('whole', 'whole', "$folder/whole");
 $node->safe_psql('whole', 'UPDATE app.policy SET premium = 0');
 restore('over an older copy', 'whole', '--clean', '--single-transaction', "$folder/whole");
 restore('parallel', 'parallel', '--jobs=4', "$folder/whole");
+
+# Parallel workers may create a partitioned table's triggers before they load its partitions.
+my ($contents) = run_command([ 'pg_restore', '--list', "$folder/whole" ]);
+my $triggers = join '', $contents =~ /^(.* TRIGGER app policy .*\n)/mg;
+$contents =~ s/^.* TRIGGER app policy .*\n//mg;
+ok($triggers && $contents =~ s/^(?=.* TABLE DATA )/$triggers/m, 'the triggers are put before the rows');
+append_to_file("$folder/order", "$contents\n");
+restore('triggers first', 'early', '--use-list', "$folder/order", "$folder/whole");
+
 $node->safe_psql('one_schema', 'CREATE EXTENSION bitemporal; CREATE EXTENSION btree_gist');
 restore('one schema', 'one_schema', "$folder/schema");
 restore('one schema over itself', 'one_schema', '--clean', '--single-transaction', "$folder/schema");
-$node->safe_psql('postgres', "DROP DATABASE $_") for qw(whole parallel one_schema);
+$node->safe_psql('postgres', "DROP DATABASE $_") for qw(whole parallel early one_schema);
 
 my $new = PostgreSQL::Test::Cluster->new('new');
 $new->init;

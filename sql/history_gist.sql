@@ -88,6 +88,11 @@ ANALYZE stale;
 DELETE FROM stale;
 SELECT count(*) FROM stale WHERE history && btpoint(now());
 
+-- An operator of the user's, on other types, gets a fixed guess from our estimator.
+CREATE OPERATOR ~=~ (FUNCTION = int4eq, LEFTARG = int, RIGHTARG = int, RESTRICT = bitemporal_box_selectivity);
+CREATE OPERATOR ~=~ (FUNCTION = texteq, LEFTARG = text, RIGHTARG = text, RESTRICT = bitemporal_box_selectivity);
+SELECT estimate('id ~=~ 7') AS number, estimate($$id::text ~=~ '7'$$) AS text;
+
 -- Exclusion constraints, beside btree_gist.
 SET client_min_messages = warning;
 CREATE EXTENSION IF NOT EXISTS btree_gist SCHEMA history_gist;

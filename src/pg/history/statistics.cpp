@@ -13,6 +13,7 @@ extern "C" {
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/selfuncs.h"
+#include "utils/syscache.h"
 }
 
 namespace bitemporal::pg {
@@ -28,12 +29,23 @@ constexpr int kExtentsKind = 21606;
 constexpr double kBoxGuess = 0.01;
 constexpr double kHistoryGuess = 0.3;
 
-enum class Operand { kBox, kAtom, kArray, kPacked };
+enum class Operand { kForeign, kBox, kAtom, kArray, kPacked };
 
-Operand operand_of(Oid declared) {
+// Anyone may name our estimator in an operator of their own, on any types. Only a superuser can make a base type.
+Operand operand_of(Oid declared, Oid our_schema) {
   if (declared == RECORDOID) return Operand::kAtom;
   if (declared == ANYARRAYOID) return Operand::kArray;
-  return get_typlen(declared) == -1 ? Operand::kPacked : Operand::kBox;
+  HeapTuple tuple = SearchSysCache1(TYPEOID, ObjectIdGetDatum(declared));
+  if (!HeapTupleIsValid(tuple)) return Operand::kForeign;
+  const auto* type = reinterpret_cast<Form_pg_type>(GETSTRUCT(tuple));
+  const std::string_view name = NameStr(type->typname);
+  Operand operand = Operand::kForeign;
+  if (type->typtype == TYPTYPE_BASE && !OidIsValid(type->typelem) && type->typnamespace == our_schema) {
+    if (name == "btbox") operand = Operand::kBox;
+    if (name.starts_with("packed_bta")) operand = Operand::kPacked;
+  }
+  ReleaseSysCache(tuple);
+  return operand;
 }
 
 // What is malformed counts as empty. The statistics may hold rows that the query never reads, so it raises no error.
@@ -157,9 +169,11 @@ BITEMPORAL_FUNCTION(bitemporal_box_selectivity) {
   Oid left_type = InvalidOid;
   Oid right_type = InvalidOid;
   op_input_types(op, &left_type, &right_type);
-  const Operand left = operand_of(left_type);
-  const Operand right = operand_of(right_type);
+  const Oid schema = get_func_namespace(fcinfo->flinfo->fn_oid);
+  const Operand left = operand_of(left_type, schema);
+  const Operand right = operand_of(right_type, schema);
   double selectivity = std::max(left, right) >= Operand::kArray ? kHistoryGuess : kBoxGuess;
+  if (left == Operand::kForeign || right == Operand::kForeign) PG_RETURN_FLOAT8(selectivity);
 
   VariableStatData column;
   Node* other = nullptr;

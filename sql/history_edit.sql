@@ -43,10 +43,26 @@ SELECT (bta_at(bta_put(NULL::bta[], 'a', '(,)'))).tt_lb = bitemporal_now() AS st
        cardinality(bta_put(bta_put(NULL::bta[], 'a', '(,)'), 'b', '(,)')) AS atoms;
 COMMIT;
 
+-- It is fixed where the table would be scanned in parallel, too.
+SET parallel_setup_cost = 0;
+SET parallel_tuple_cost = 0;
+SET min_parallel_table_scan_size = 0;
+SELECT count(bta_put(plain, 1, '(,)')) AS put FROM employee;
+SELECT count(bta_put(packed, '1', '(,)')) AS put_text FROM employee;
+SELECT count(bta_delete(packed, '(,)')) AS deleted FROM employee;
+RESET min_parallel_table_scan_size;
+
+-- In FROM, no atom becomes a row of NULLs.
+SELECT a IS NULL AS "null", btbox(a), valid_time(a), system_time(a), a && btpoint(now()) AS "&&", btpoint(now()) @> a AS "@>"
+FROM employee, bta_at(packed, '1999-01-01') a;
+
 -- Coalescing: a [1,2), a [2,3), a [4,5), recorded on three days.
 SELECT btbox(a), value FROM unnest(bta_coalesce(
   bta_put(bta_put(bta_put(NULL::bta[], 'a', '[2001-01-01,2002-01-01)', '2010-01-01'),
           'a', '[2002-01-01,2003-01-01)', '2010-01-02'), 'a', '[2004-01-01,2005-01-01)', '2010-01-03'))) a;
+-- Each system time gets the longest valid periods, even if that takes more atoms.
+SELECT btbox(a) FROM unnest(bta_coalesce(ARRAY[make_bta('a', '[2001-01-01,2002-01-01)', '[2010-01-01,)'),
+                                               make_bta('a', '[2002-01-01,2003-01-01)', '[2011-01-01,2012-01-01)')])) a;
 -- 1.0 and 1.00 print differently, so they are not merged; but they are one value to an index.
 SELECT cardinality(bta_coalesce(h)), bta_values(h)
 FROM (SELECT ARRAY[make_bta(1.0, '(,2024-01-01)', '(,)'), make_bta(1.00, '[2024-01-01,)', '(,)')]) t (h);
@@ -84,6 +100,10 @@ CREATE TYPE place_atom AS (tt_lb timestamptz, tt_ub timestamptz, vt_lb timestamp
 SELECT value FROM unnest(bta_coalesce(bta_put(bta_put(NULL::place_atom[], point(1, 2), '(,2024-01-01)'), '(1,2)', '[2024-01-01,)')));
 ALTER TYPE place_atom ALTER ATTRIBUTE value TYPE numeric(4, 1);
 SELECT (bta_at(bta_put(NULL::place_atom[], 1.26, '(,)'))).value;
+ALTER TYPE place_atom ALTER ATTRIBUTE value TYPE oid;
+SELECT cardinality(bta_put(bta_put(NULL::place_atom[], '4000000000', '(,)', '2024-01-01'), '4000000000', '(,)')) AS said_twice;
+ALTER TYPE place_atom ALTER ATTRIBUTE value TYPE smallint;
+SELECT (bta_at(bta_put(bta_put(NULL::place_atom[], -2, '(,)'), 1, '(,2000-01-01)'))).value;
 CREATE DOMAIN bounded AS bta CHECK ((VALUE).vt_ub < 'infinity');
 SELECT bta_put(NULL::bounded[], 'a', '(,)');
 
@@ -118,6 +138,7 @@ SELECT bta_value(history) FROM bad WHERE id = 1;
 SELECT history::packed_bta FROM bad WHERE id = 2;
 SELECT history && btpoint(now()) FROM bad WHERE id = 3;
 SELECT btbox(history[2]) FROM bad WHERE id = 3;
+SELECT valid_time((NULL, NULL, NULL, NULL, 'a')::bta);
 SELECT bta_coalesce(history) FROM bad WHERE id = 4;
 -- Where atoms overlap, the last one answers.
 SELECT bta_value(history), bta_value(history::packed_bta), bta_check(history::packed_bta) FROM bad WHERE id = 4;

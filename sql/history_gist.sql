@@ -13,7 +13,7 @@ CREATE FUNCTION any_period() RETURNS tstzrange LANGUAGE sql AS $$
   FROM (SELECT timestamptz '2020-01-01' + floor(random() * 300) * interval '1 day' AS start OFFSET 0) s $$;
 CREATE TYPE own AS (tt_lb timestamptz, tt_ub timestamptz, vt_lb timestamptz, vt_ub timestamptz, value bigint);
 CREATE TABLE source AS
-SELECT id, btbox(atom) AS box, atom, atom::text::own AS own_atom, plain, plain::packed_bta_bigint AS packed
+SELECT id, btbox(atom) AS box, atom, coalesce(atom::text, '(,,,,)')::own AS own_atom, plain, plain::packed_bta_bigint AS packed
 FROM (SELECT id, CASE WHEN id % 97 > 0 THEN make_bta(id, any_period(), any_period()) END AS atom,
              CASE WHEN id % 89 = 0 THEN '{}' WHEN id % 83 > 0 THEN
                bta_delete(ARRAY[make_bta(id, any_period(), any_period())], any_period(), '2021-01-01') END AS plain
@@ -32,7 +32,7 @@ VACUUM ANALYZE indexed, source;
 CREATE TABLE queries AS
 SELECT box AS q_box, atom AS q_atom, plain AS q_plain, packed AS q_packed FROM source WHERE id % 400 = 1 OR id = 89
 UNION ALL VALUES (btbox 'empty', make_bta(0, 'empty', '(,)'), '{}'::bta_bigint[], '{}'::packed_bta_bigint)
-UNION ALL SELECT btpoint(at, known), NULL, NULL, NULL
+UNION ALL SELECT btpoint(at, known), '(,,,,)', NULL, NULL
 FROM (VALUES (timestamptz '2020-02-01', timestamptz 'infinity'), ('-infinity', '2020-06-01')) t (at, known);
 
 CREATE FUNCTION compare(condition text, OUT uses_index boolean, OUT finds_rows boolean, OUT same boolean)

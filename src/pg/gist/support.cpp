@@ -32,12 +32,14 @@ Relation relation_of(StrategyNumber strategy) {
   }
 }
 
-Box box_for(Datum value, int type) {
+// Nothing for an atom whose fields are all NULL.
+std::optional<Box> box_for(Datum value, int type) {
   switch (type) {
     case kBoxQuery:
       return box_of(value);
     case kAtomQuery:
-      return bounds_of(value).box();
+      if (const auto bounds = bounds_of(value)) return bounds->box();
+      return std::nullopt;
     case kArrayQuery:
       return AtomArray(value).extent();
     case kPackedQuery:
@@ -54,18 +56,21 @@ GISTENTRY* entry_argument(FunctionCallInfo fcinfo, int position) {
 Datum consistent(FunctionCallInfo fcinfo, bool is_lossy) {
   const GISTENTRY* entry = entry_argument(fcinfo, 0);
   const StrategyNumber strategy = PG_GETARG_UINT16(2);
-  *reinterpret_cast<bool*>(PG_GETARG_POINTER(4)) = is_lossy;
   const Box& key = box_of(entry->key);
-  const Box query = box_for(PG_GETARG_DATUM(1), strategy / 10);
+  // An empty key may be that of an atom whose fields are all NULL, which matches nothing.
+  *reinterpret_cast<bool*>(PG_GETARG_POINTER(4)) = is_lossy || key.empty();
+  const std::optional<Box> query = box_for(PG_GETARG_DATUM(1), strategy / 10);
+  if (!query) PG_RETURN_BOOL(false);
   const Relation relation = relation_of(strategy);
-  PG_RETURN_BOOL(GIST_LEAF(entry) ? holds(key, relation, query) : may_hold(key, relation, query));
+  PG_RETURN_BOOL(GIST_LEAF(entry) ? holds(key, relation, *query) : may_hold(key, relation, *query));
 }
 
 Datum compress(FunctionCallInfo fcinfo, Query type) {
   GISTENTRY* entry = entry_argument(fcinfo, 0);
   if (!entry->leafkey) PG_RETURN_POINTER(entry);
   auto* key = static_cast<GISTENTRY*>(palloc(sizeof(GISTENTRY)));
-  gistentryinit(*key, box_datum(box_for(entry->key, type)), entry->rel, entry->page, entry->offset, false);
+  const Box box = box_for(entry->key, type).value_or(Box::none());
+  gistentryinit(*key, box_datum(box), entry->rel, entry->page, entry->offset, false);
   PG_RETURN_POINTER(key);
 }
 

@@ -1,5 +1,6 @@
 
 -- The functions and operators of a history of type %1$s, with atoms of type %2$s, in the form %3$s.
+-- The edits are PARALLEL UNSAFE for their default, bitemporal_now(): the planner decides before it fills defaults in.
 DO $$
 DECLARE
   types text[];
@@ -12,16 +13,16 @@ BEGIN
   LOOP
     EXECUTE pg_catalog.format($sql$
       CREATE FUNCTION bta_put(history %1$s, value "any", valid tstzrange, known_at timestamptz DEFAULT bitemporal_now())
-        RETURNS %1$s AS 'MODULE_PATHNAME', 'bitemporal_history_put' LANGUAGE c STABLE PARALLEL SAFE COST 20;
+        RETURNS %1$s AS 'MODULE_PATHNAME', 'bitemporal_history_put' LANGUAGE c STABLE PARALLEL UNSAFE COST 20;
       COMMENT ON FUNCTION bta_put(%1$s, "any", tstzrange, timestamptz)
         IS 'the history in which, from known_at on, the value holds during the valid period';
       CREATE FUNCTION bta_put(history %1$s, value text, valid tstzrange, known_at timestamptz DEFAULT bitemporal_now())
-        RETURNS %1$s AS 'MODULE_PATHNAME', 'bitemporal_history_put' LANGUAGE c STABLE PARALLEL SAFE COST 20;
+        RETURNS %1$s AS 'MODULE_PATHNAME', 'bitemporal_history_put' LANGUAGE c STABLE PARALLEL UNSAFE COST 20;
       COMMENT ON FUNCTION bta_put(%1$s, text, tstzrange, timestamptz)
         IS 'the history in which, from known_at on, the value holds during the valid period';
 
       CREATE FUNCTION bta_delete(history %1$s, valid tstzrange, known_at timestamptz DEFAULT bitemporal_now())
-        RETURNS %1$s AS 'MODULE_PATHNAME', 'bitemporal_history_delete' LANGUAGE c IMMUTABLE PARALLEL SAFE COST 20;
+        RETURNS %1$s AS 'MODULE_PATHNAME', 'bitemporal_history_delete' LANGUAGE c IMMUTABLE PARALLEL UNSAFE COST 20;
       COMMENT ON FUNCTION bta_delete(%1$s, tstzrange, timestamptz)
         IS 'the history in which, from known_at on, nothing holds during the valid period';
 

@@ -25,13 +25,21 @@ BITEMPORAL_FUNCTION(bitemporal_make_atom) {
 }
 
 BITEMPORAL_FUNCTION(bitemporal_atom_valid_time) {
-  return PeriodType::timestamptz().make(bounds_of(PG_GETARG_DATUM(0)).valid());
+  const std::optional<history::Bounds> bounds = bounds_of(PG_GETARG_DATUM(0));
+  if (!bounds) PG_RETURN_NULL();
+  return PeriodType::timestamptz().make(bounds->valid());
 }
 
 BITEMPORAL_FUNCTION(bitemporal_atom_system_time) {
-  return PeriodType::timestamptz().make(bounds_of(PG_GETARG_DATUM(0)).sys());
+  const std::optional<history::Bounds> bounds = bounds_of(PG_GETARG_DATUM(0));
+  if (!bounds) PG_RETURN_NULL();
+  return PeriodType::timestamptz().make(bounds->sys());
 }
 
-BITEMPORAL_FUNCTION(bitemporal_box_of_atom) { return box_datum(bounds_of(PG_GETARG_DATUM(0)).box()); }
+BITEMPORAL_FUNCTION(bitemporal_box_of_atom) {
+  const std::optional<history::Bounds> bounds = bounds_of(PG_GETARG_DATUM(0));
+  if (!bounds) PG_RETURN_NULL();
+  return box_datum(bounds->box());
+}
 
 }  // namespace bitemporal::pg

@@ -109,6 +109,12 @@ Datum AtomType::field(HeapTupleHeader atom, int field, bool& is_null) const {
   return heap_getattr(&tuple, numbers_[field], row(), &is_null);
 }
 
+bool AtomType::is_all_null(HeapTupleHeader atom) const {
+  bool is_null = true;
+  for (int i = 0; i < kFields && is_null; ++i) field(atom, i, is_null);
+  return is_null;
+}
+
 bool AtomType::read_bounds(HeapTupleHeader atom, Bounds& bounds) const {
   if (atom == nullptr) return false;
   int position = 0;
@@ -155,7 +161,8 @@ Value AtomType::value(HeapTupleHeader atom) const {
 }
 
 Value AtomType::value_of(Datum datum) const {
-  if (value_by_word_) return Value::of_word(datum);
+  // Above a short value, a datum has zeros or copies of the sign, depending on where it came from.
+  if (value_by_word_) return Value::of_word(datum & ~Datum{0} >> 8 * (sizeof(Datum) - value_length_));
   if (value_length_ == -1) return Value::of_bytes(bytes_of(datum));
   return Value::of_bytes({DatumGetPointer(datum), static_cast<std::size_t>(value_length_)});
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "core/history/atom.hpp"
 #include "pg/history/datums.hpp"
@@ -32,6 +33,8 @@ class AtomType {
   Oid value_type() const { return value_type_; }
   int32 value_typmod() const { return value_typmod_; }
   bool has_word_values() const { return value_by_word_; }
+
+  bool is_all_null(HeapTupleHeader atom) const;
 
   // Whether `atom` is not null and its bounds are neither NULL nor inverted. If so, it sets `bounds`.
   bool read_bounds(HeapTupleHeader atom, history::Bounds& bounds) const;
@@ -89,10 +92,13 @@ class AtomType {
   bool value_by_word_ = false;
 };
 
-// The bounds of an atom that is a datum of any composite type.
-inline history::Bounds bounds_of(Datum atom) {
+// The bounds of an atom that is a datum of any composite type. One whose fields are all NULL has none: that is what
+// becomes of a NULL atom in FROM.
+inline std::optional<history::Bounds> bounds_of(Datum atom) {
   HeapTupleHeader header = DatumGetHeapTupleHeader(atom);
-  return AtomType::of(header).bounds(header);
+  const AtomType type = AtomType::of(header);
+  if ((header->t_infomask & HEAP_HASNULL) != 0 && type.is_all_null(header)) return std::nullopt;
+  return type.bounds(header);
 }
 
 }  // namespace bitemporal::pg

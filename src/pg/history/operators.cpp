@@ -7,21 +7,31 @@ namespace bitemporal::pg {
 namespace {
 
 using history::Box;
+using history::Relation;
 
 Box box(FunctionCallInfo fcinfo, int position) { return box_of(PG_GETARG_DATUM(position)); }
-Box atom(FunctionCallInfo fcinfo, int position) { return bounds_of(PG_GETARG_DATUM(position)).box(); }
+
+std::optional<Box> atom(FunctionCallInfo fcinfo, int position) {
+  const std::optional<history::Bounds> bounds = bounds_of(PG_GETARG_DATUM(position));
+  return bounds ? std::optional(bounds->box()) : std::nullopt;
+}
+
+Datum relate(FunctionCallInfo fcinfo, std::optional<Box> left, Relation relation, std::optional<Box> right) {
+  if (!left || !right) PG_RETURN_NULL();
+  PG_RETURN_BOOL(holds(*left, relation, *right));
+}
 
 }  // namespace
 
-#define RELATIONS(left, right)                                  \
-  BITEMPORAL_FUNCTION(bitemporal_##left##_overlaps_##right) {   \
-    PG_RETURN_BOOL(left(fcinfo, 0).overlaps(right(fcinfo, 1))); \
-  }                                                             \
-  BITEMPORAL_FUNCTION(bitemporal_##left##_contains_##right) {   \
-    PG_RETURN_BOOL(left(fcinfo, 0).contains(right(fcinfo, 1))); \
-  }                                                             \
-  BITEMPORAL_FUNCTION(bitemporal_##left##_within_##right) {     \
-    PG_RETURN_BOOL(right(fcinfo, 1).contains(left(fcinfo, 0))); \
+#define RELATIONS(left, right)                                                        \
+  BITEMPORAL_FUNCTION(bitemporal_##left##_overlaps_##right) {                         \
+    return relate(fcinfo, left(fcinfo, 0), Relation::kOverlaps, right(fcinfo, 1));    \
+  }                                                                                   \
+  BITEMPORAL_FUNCTION(bitemporal_##left##_contains_##right) {                         \
+    return relate(fcinfo, left(fcinfo, 0), Relation::kContains, right(fcinfo, 1));    \
+  }                                                                                   \
+  BITEMPORAL_FUNCTION(bitemporal_##left##_within_##right) {                           \
+    return relate(fcinfo, left(fcinfo, 0), Relation::kContainedBy, right(fcinfo, 1)); \
   }
 
 RELATIONS(box, box)

@@ -164,6 +164,7 @@ TEST(History, CoalescingKeepsEveryAnswerAndLeavesNothingToMerge) {
     const Atoms merged = coalesce(atoms);
     ASSERT_TRUE(everywhere([&](Tick v, Tick k) { return answer(merged, v, k) == answer(atoms, v, k); })) << seed;
     ASSERT_FALSE(pairs_overlap(merged, merged)) << seed;
+    ASSERT_LE(merged.size(), 3 * atoms.size()) << seed;
     for (const auto& [a, a_value] : merged) {
       for (const auto& [b, b_value] : merged) {
         if (a_value != b_value) continue;

@@ -38,6 +38,16 @@ SELECT array_dims(plain::packed_bta::bta[]), plain::packed_bta::bta[] = plain AS
 FROM make_bta('a', '(,)', '(,)') a,
      LATERAL (VALUES ('{}'), (array_fill(a, '{2}', '{-5}')), (array_fill(a, '{2,3}'))) t (plain);
 
+-- They can be sorted and hashed with a seed, as arrays can.
+CREATE TABLE parted (history packed_bta) PARTITION BY hash (history);
+CREATE TABLE parted_0 PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 0);
+CREATE TABLE parted_1 PARTITION OF parted FOR VALUES WITH (MODULUS 2, REMAINDER 1);
+INSERT INTO parted SELECT ARRAY[make_bta(repeat('ab', i % 10), '(,)', '(,)')] FROM generate_series(1, 30) i;
+SELECT count(DISTINCT a.history) AS histories, count(DISTINCT a.tableoid) AS partitions,
+       count(*) FILTER (WHERE a.history < b.history AND b.history > a.history) AS "<",
+       count(*) FILTER (WHERE a.history <= b.history AND b.history >= a.history) AS "<="
+FROM parted a, parted b;
+
 -- Text is the same in every date style, and is read back in another zone and style.
 SET datestyle = 'SQL, DMY';
 SET timezone = 'Asia/Kolkata';

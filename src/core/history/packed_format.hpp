@@ -16,6 +16,8 @@ struct Shape {
   std::array<int, kMaxDimensions> lengths{};
   std::array<int, kMaxDimensions> lower_bounds{};
 
+  bool is_list() const { return dimensions == 0 || (dimensions == 1 && lower_bounds[0] == 1); }
+
   bool operator==(const Shape&) const = default;
 };
 
@@ -23,8 +25,8 @@ namespace packed {
 
 inline constexpr std::uint64_t kVersion = 1;
 
-// No more atoms than this fit into an array of 1 GB.
-inline constexpr std::size_t kMaxAtoms = std::size_t{1} << 24;
+// No more atoms than this fit into an array of 1 GB, where one with a NULL value takes 56 bytes.
+inline constexpr std::size_t kMaxAtoms = (std::size_t{1} << 30) / 56;
 
 // The header's flags.
 inline constexpr unsigned kFlagBits = 4;

@@ -207,7 +207,7 @@ Vector<char> pack(AtomSpan atoms, const Shape& shape) {
   const Entries entries = choose_entries(atoms);
   const bool has_bytes = std::any_of(atoms.begin(), atoms.end(), [](const Atom& a) { return a.value.is_bytes(); });
   out.bits((entries.are_changes ? kChanges : 0) | (has_bytes ? kDictionary : 0) |
-               (entries.moves.empty() ? 0 : kReordered) | (shape.dimensions == 0 ? 0 : kShaped),
+               (entries.moves.empty() ? 0 : kReordered) | (shape.is_list() ? 0 : kShaped),
            kFlagBits);
   out.number(entries.rows.size());
   Dictionary dictionary;
@@ -216,7 +216,7 @@ Vector<char> pack(AtomSpan atoms, const Shape& shape) {
     out.number(entries.moves.size());
     out.column(entries.moves);
   }
-  if (shape.dimensions != 0) write_shape(shape, out);
+  if (!shape.is_list()) write_shape(shape, out);
   if (has_bytes) dictionary.write(out);
   return out.finish();
 }

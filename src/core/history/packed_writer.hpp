@@ -5,7 +5,7 @@
 namespace bitemporal::history {
 
 // The packed form of any atoms, in any order, that are not inverted. Their values are all words or all bytes, or NULL.
-// Equal arguments give equal bytes.
+// Equal arrays give equal bytes.
 Vector<char> pack(AtomSpan atoms, const Shape& shape = {});
 
 }  // namespace bitemporal::history

@@ -51,6 +51,7 @@ COMMENT ON FUNCTION bitemporal_packed_analyze(internal) IS 'statistics for packe
 DO $$
 DECLARE
   types text[];
+  op text[];
 BEGIN
   FOREACH types SLICE 1 IN ARRAY ARRAY[
     ['bta', 'text'], ['bta_bigint', 'bigint'], ['bta_numeric', 'numeric'], ['bta_double', 'double precision'],
@@ -97,27 +98,47 @@ BEGIN
       CREATE FUNCTION unnest(history packed_%1$s) RETURNS SETOF %1$s
         AS 'MODULE_PATHNAME', 'bitemporal_packed_unnest' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE ROWS 10;
       COMMENT ON FUNCTION unnest(packed_%1$s) IS 'the atoms of a packed history';
+    $sql$, VARIADIC types);
 
-      -- Packing is deterministic, so the same atoms in the same order have the same bytes.
-      CREATE FUNCTION bitemporal_packed_eq(packed_%1$s, packed_%1$s) RETURNS boolean
-        AS 'byteaeq' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
-      COMMENT ON FUNCTION bitemporal_packed_eq(packed_%1$s, packed_%1$s) IS 'implementation of the = operator';
-      CREATE OPERATOR = (FUNCTION = bitemporal_packed_eq, LEFTARG = packed_%1$s, RIGHTARG = packed_%1$s,
-        COMMUTATOR = =, NEGATOR = <>, RESTRICT = eqsel, JOIN = eqjoinsel, HASHES);
-      COMMENT ON OPERATOR = (packed_%1$s, packed_%1$s) IS 'the same atoms in the same order';
-      CREATE FUNCTION bitemporal_packed_ne(packed_%1$s, packed_%1$s) RETURNS boolean
-        AS 'byteane' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
-      COMMENT ON FUNCTION bitemporal_packed_ne(packed_%1$s, packed_%1$s) IS 'implementation of the <> operator';
-      CREATE OPERATOR <> (FUNCTION = bitemporal_packed_ne, LEFTARG = packed_%1$s, RIGHTARG = packed_%1$s,
-        COMMUTATOR = <>, NEGATOR = =, RESTRICT = neqsel, JOIN = neqjoinsel);
-      COMMENT ON OPERATOR <> (packed_%1$s, packed_%1$s) IS 'not equal';
+    -- Packing is deterministic, so the same atoms in the same order have the same bytes.
+    FOREACH op SLICE 1 IN ARRAY ARRAY[
+      ['=', 'eq', 'the same atoms in the same order',
+       'COMMUTATOR = =, NEGATOR = <>, RESTRICT = eqsel, JOIN = eqjoinsel, HASHES, MERGES'],
+      ['<>', 'ne', 'not equal', 'COMMUTATOR = <>, NEGATOR = =, RESTRICT = neqsel, JOIN = neqjoinsel'],
+      ['<', 'lt', 'sorts before', 'COMMUTATOR = >, NEGATOR = >=, RESTRICT = scalarltsel, JOIN = scalarltjoinsel'],
+      ['<=', 'le', 'sorts before or equals', 'COMMUTATOR = >=, NEGATOR = >, RESTRICT = scalarlesel, JOIN = scalarlejoinsel'],
+      ['>', 'gt', 'sorts after', 'COMMUTATOR = <, NEGATOR = <=, RESTRICT = scalargtsel, JOIN = scalargtjoinsel'],
+      ['>=', 'ge', 'sorts after or equals', 'COMMUTATOR = <=, NEGATOR = <, RESTRICT = scalargesel, JOIN = scalargejoinsel']]
+    LOOP
+      EXECUTE pg_catalog.format($sql$
+        CREATE FUNCTION bitemporal_packed_%3$s(packed_%1$s, packed_%1$s) RETURNS boolean
+          AS 'bytea%3$s' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+        COMMENT ON FUNCTION bitemporal_packed_%3$s(packed_%1$s, packed_%1$s) IS 'implementation of the %2$s operator';
+        CREATE OPERATOR %2$s (FUNCTION = bitemporal_packed_%3$s, LEFTARG = packed_%1$s, RIGHTARG = packed_%1$s, %5$s);
+        COMMENT ON OPERATOR %2$s (packed_%1$s, packed_%1$s) IS %4$L;
+      $sql$, types[1], op[1], op[2], op[3], op[4]);
+    END LOOP;
+
+    EXECUTE pg_catalog.format($sql$
+      CREATE FUNCTION bitemporal_packed_cmp(packed_%1$s, packed_%1$s) RETURNS integer
+        AS 'byteacmp' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+      COMMENT ON FUNCTION bitemporal_packed_cmp(packed_%1$s, packed_%1$s) IS 'B-tree support for packed_%1$s';
+      CREATE OPERATOR CLASS packed_%1$s_ops DEFAULT FOR TYPE packed_%1$s USING btree AS
+        OPERATOR 1 <, OPERATOR 2 <=, OPERATOR 3 =, OPERATOR 4 >=, OPERATOR 5 >,
+        FUNCTION 1 bitemporal_packed_cmp(packed_%1$s, packed_%1$s);
+      COMMENT ON OPERATOR CLASS packed_%1$s_ops USING btree IS 'packed histories by their bytes';
+
       CREATE FUNCTION bitemporal_packed_hash(packed_%1$s) RETURNS integer
         AS 'hashvarlena' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
       COMMENT ON FUNCTION bitemporal_packed_hash(packed_%1$s) IS 'hash support for packed_%1$s';
+      CREATE FUNCTION bitemporal_packed_hash_extended(packed_%1$s, bigint) RETURNS bigint
+        AS 'hashvarlenaextended' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+      COMMENT ON FUNCTION bitemporal_packed_hash_extended(packed_%1$s, bigint) IS 'hash support for packed_%1$s';
       CREATE OPERATOR CLASS packed_%1$s_ops DEFAULT FOR TYPE packed_%1$s USING hash AS
-        OPERATOR 1 =, FUNCTION 1 bitemporal_packed_hash(packed_%1$s);
+        OPERATOR 1 =, FUNCTION 1 bitemporal_packed_hash(packed_%1$s),
+        FUNCTION 2 bitemporal_packed_hash_extended(packed_%1$s, bigint);
       COMMENT ON OPERATOR CLASS packed_%1$s_ops USING hash IS 'hashing of packed histories';
-    $sql$, VARIADIC types);
+    $sql$, types[1]);
   END LOOP;
 END $$;
 

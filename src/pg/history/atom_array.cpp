@@ -52,7 +52,7 @@ void AtomArray::for_each(Visit visit) const {
 
 Shape AtomArray::shape() const {
   Shape shape;
-  if (size() == 0 || (ARR_NDIM(array_) == 1 && ARR_LBOUND(array_)[0] == 1)) return shape;
+  if (size() == 0) return shape;
   shape.dimensions = ARR_NDIM(array_);
   std::copy_n(ARR_DIMS(array_), shape.dimensions, shape.lengths.begin());
   std::copy_n(ARR_LBOUND(array_), shape.dimensions, shape.lower_bounds.begin());
@@ -94,12 +94,17 @@ bool AtomArray::is_well_formed() const {
   return all;
 }
 
-// Atoms share their values' bytes, so a small packed history can stand for a huge array.
+// Atoms share their values' bytes, so a small packed history can stand for a huge array. The sum is exact for the
+// shipped types, so that what is an array can be packed, and what was packed can be unpacked.
 void AtomArray::check_size(AtomSpan atoms) {
-  std::size_t bytes = 0;
+  const auto size_of = [](history::Value value) -> std::size_t {
+    if (!value.is_bytes()) return value.is_null() ? 0 : sizeof(Datum);
+    const std::size_t size = value.bytes().size();
+    return size + (size < VARATT_SHORT_MAX ? VARHDRSZ_SHORT : VARHDRSZ);
+  };
+  std::size_t bytes = ARR_OVERHEAD_NONULLS(1);
   for (const Atom& atom : atoms) {
-    bytes += MAXALIGN(SizeofHeapTupleHeader) + sizeof(Bounds) + sizeof(Datum);
-    if (atom.value.is_bytes()) bytes += atom.value.bytes().size();
+    bytes += DOUBLEALIGN(MAXALIGN(SizeofHeapTupleHeader) + sizeof(Bounds) + size_of(atom.value));
   }
   if (!AllocSizeIsValid(bytes)) {
     ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),

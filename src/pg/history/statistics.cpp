@@ -1,8 +1,8 @@
 // Selectivity estimates for overlap and containment. They try the operator on a sample of the column.
 //
 // For boxes, atoms and arrays, the sample is what ANALYZE keeps anyway: the commonest values and the histogram's
-// bounds. Packed histories have no order, and so no histogram; a sample of their extents is kept for them. A history is
-// judged by its extent, as the index judges it.
+// bounds. A packed history sorts by its bytes, and may stand for a great many atoms; a sample of extents is kept for
+// those. A history is judged by its extent, as the index judges it.
 #include "pg/history/call_site.hpp"
 #include "pg/support/guard.hpp"
 

@@ -229,6 +229,11 @@ TEST(PackedHistory, KeepsEveryUnitOfTimeAndTheEndsOfTime) {
   }
 }
 
+TEST(PackedHistory, AListHasOneFormHoweverItsShapeIsSpelled) {
+  const Atoms atoms = Dice(1).atoms(2);
+  EXPECT_TRUE(pack(atoms, {1, {2}, {1}}) == pack(atoms));
+}
+
 // Stored values must stay readable. This is the example of docs/packed-history-format.md.
 TEST(PackedHistory, VersionOneIsFixed) {
   constexpr Tick kDay = 86'400'000'000;

@@ -60,6 +60,14 @@ struct Box {
   }
 };
 
+// The version of the layout that a box was stored in. A later layout, n, has 0x80 + n in the highest byte of its first
+// word. No box of this one has, since those words lie between -infinity and the first timestamp.
+constexpr int layout_version(const Box& stored) {
+  const auto tag = static_cast<int>(static_cast<std::uint64_t>(stored.valid.first) >> 56) - 0x80;
+  return tag >= 2 && tag <= 124 ? tag : 1;
+}
+static_assert(layout_version(Box::all()) == 1 && layout_version({kFiniteTime, kFiniteTime}) == 1);
+
 enum class Relation { kOverlaps, kContains, kContainedBy, kEquals };
 
 constexpr bool holds(const Box& left, Relation relation, const Box& right) {

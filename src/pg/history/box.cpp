@@ -66,7 +66,7 @@ int compare(FunctionCallInfo fcinfo) {
 }
 
 const unsigned char* bytes_to_hash(FunctionCallInfo fcinfo) {
-  return reinterpret_cast<const unsigned char*>(PG_GETARG_POINTER(0));
+  return reinterpret_cast<const unsigned char*>(&box_of(PG_GETARG_DATUM(0)));
 }
 
 }  // namespace

@@ -12,6 +12,11 @@ namespace bitemporal::pg {
 static_assert(history::kFiniteTime == Period{MIN_TIMESTAMP, END_TIMESTAMP - 1});
 static_assert(kFirstTick == DT_NOBEGIN && kLastTick == DT_NOEND);
 
+void refuse_box_layout(int version) {
+  ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED), errmsg("btbox has the unknown format version %d", version),
+          errhint("It is damaged, or a later release of bitemporal wrote it."));
+}
+
 char* timestamp_text(Tick timestamp) {
   char* text = static_cast<char*>(palloc(MAXDATELEN + 1));
   pg_tm fields{};

@@ -16,7 +16,14 @@ std::span<T> keep(Vector<T>&& vector) {
   return *make<Vector<T>>(std::move(vector));
 }
 
-inline const history::Box& box_of(Datum box) { return *reinterpret_cast<const history::Box*>(DatumGetPointer(box)); }
+[[noreturn]] void refuse_box_layout(int version);
+
+inline const history::Box& box_of(Datum datum) {
+  const auto& box = *reinterpret_cast<const history::Box*>(DatumGetPointer(datum));
+  if (const int version = layout_version(box); version != 1) [[unlikely]]
+    refuse_box_layout(version);
+  return box;
+}
 
 inline Datum box_datum(const history::Box& box) { return PointerGetDatum(new (palloc(sizeof box)) history::Box(box)); }
 

@@ -40,6 +40,14 @@ class Boxes {
   std::mt19937_64 engine_;
 };
 
+TEST(Box, OnlyALaterLayoutHasALaterVersion) {
+  Boxes boxes(4);
+  for (int round = 0; round < 1000; ++round) ASSERT_EQ(layout_version(boxes.next()), 1) << round;
+  for (const Tick version : {2, 124}) {
+    EXPECT_EQ(layout_version({{kFirstTick + (version << 56) + 5, 0}, {0, 0}}), version);
+  }
+}
+
 TEST(BoxText, SplitsIntoBounds) {
   const BoxText text = parse_box(R"( [ 2024-01-01 10:00+02 , ) X ("a, b" ,c] )").value_or(BoxText());
   EXPECT_EQ(text.valid.lower.timestamp, "2024-01-01 10:00+02");

@@ -57,6 +57,13 @@ WITH gone AS (DELETE FROM t WHERE id = 9 RETURNING x) UPDATE t SET x = 2 WHERE i
 UPDATE t SET id = 10 WHERE id = 6;
 TABLE story;
 
+-- A key that has no hash function: an insertion, then an update of another key, is no upsert.
+CREATE TABLE flags (id bit(2) PRIMARY KEY, x int);
+SELECT enable_bitemporal('flags');
+INSERT INTO flags VALUES ('01', 1);
+WITH added AS (INSERT INTO flags VALUES ('10', 2) RETURNING x) UPDATE flags SET x = added.x FROM added;
+SELECT count(*) AS rows, count(DISTINCT sys) AS stamps FROM flags;
+
 -- A failure halfway leaves nothing behind, also when it is caught.
 DO $$ BEGIN
   UPDATE t SET x = 100, id = nullif(id, 8);

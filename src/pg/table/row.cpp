@@ -25,9 +25,11 @@ uint64 hash_key(const Layout& layout, TupleDesc columns, const Key& key) {
   for (std::size_t i = 0; i < layout.key_count; ++i) {
     const Form_pg_attribute column = TupleDescAttr(columns, layout.key_columns[i] - 1);
     TypeCacheEntry* type = lookup_type_cache(column->atttypid, TYPECACHE_HASH_EXTENDED_PROC_FINFO);
-    if (!OidIsValid(type->hash_extended_proc)) continue;
-    const Datum part = FunctionCall2Coll(&type->hash_extended_proc_finfo, column->attcollation, key[i], 0);
-    hash = hash_combine64(hash, DatumGetUInt64(part));
+    const uint64 part =
+        OidIsValid(type->hash_extended_proc)
+            ? DatumGetUInt64(FunctionCall2Coll(&type->hash_extended_proc_finfo, column->attcollation, key[i], 0))
+            : datum_image_hash(key[i], column->attbyval, column->attlen);
+    hash = hash_combine64(hash, part);
   }
   return hash;
 }

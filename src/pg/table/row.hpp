@@ -15,7 +15,8 @@ using Key = std::array<Datum, kMaxKeyColumns>;
 Key key_of(const Layout& layout, TupleTableSlot* row);
 bool has_null_key(const Layout& layout, TupleTableSlot* row);
 
-// Equal keys have equal hashes, in every relation that has the table's columns.
+// Equal keys have equal hashes, in every relation that has the table's columns. A type with no hash function, such as
+// bit, is hashed by its bytes; if those of equal values differ, calls meet at rows and constraints and not in a queue.
 uint64 hash_key(const Layout& layout, TupleDesc columns, const Key& key);
 
 // "(id)=(7)"

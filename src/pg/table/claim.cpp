@@ -108,9 +108,11 @@ void Claim::wait_for(Leaf& leaf, ItemPointerData place, TransactionId writer) {
 void Claim::lock_row(Leaf& leaf, ItemPointerData place) {
   CHECK_FOR_INTERRUPTS();
   TM_FailureData failure;
+  // Without valid time no row is split, so ordinary foreign keys need not wait, as they do not for an UPDATE.
+  const LockTupleMode mode = leaf.layout().valid_type != nullptr ? LockTupleExclusive : LockTupleNoKeyExclusive;
   const auto lock = [&](LockWaitPolicy policy) {
     return table_tuple_lock(leaf.relation(), &place, GetActiveSnapshot(), leaf.stored(), GetCurrentCommandId(true),
-                            LockTupleExclusive, policy, 0, &failure);
+                            mode, policy, 0, &failure);
   };
   TM_Result result = lock(LockWaitSkip);
   if (result == TM_WouldBlock) {

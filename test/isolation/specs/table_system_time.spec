@@ -4,10 +4,11 @@ setup
 {
   CREATE TABLE t (id int PRIMARY KEY, x int);
   CREATE TABLE marks (instant timestamptz);
+  CREATE TABLE refers (id int REFERENCES t);
   SELECT enable_bitemporal('t');
 }
 setup { INSERT INTO t VALUES (1, 0), (2, 0); }
-teardown { DROP TABLE t, t_history, marks; }
+teardown { DROP TABLE t, t_history, marks, refers; }
 
 session a
 step a_begin    { BEGIN; }
@@ -19,6 +20,7 @@ step a_insert1  { INSERT INTO t VALUES (1, 10); }
 step a_insert3  { INSERT INTO t VALUES (3, 10); }
 step a_lock1    { SELECT id FROM t WHERE id = 1 FOR UPDATE; }
 step a_update1  { UPDATE t SET x = x + 10 WHERE id = 1; }
+step a_merge1   { SELECT temporal_merge('t', 'SELECT 1 AS id, 5 AS x'); }
 step a_unrelated { INSERT INTO marks SELECT WHERE false; SELECT pg_current_xact_id() IS NOT NULL AS has_id; }
 step a_mark     { INSERT INTO marks SELECT bitemporal_settled(); }
 step a_commit   { COMMIT; }
@@ -31,6 +33,7 @@ step b_update3  { UPDATE t SET x = x + 1 WHERE id = 3; }
 step b_upsert1  { INSERT INTO t VALUES (1, 0) ON CONFLICT (id) DO UPDATE SET x = t.x + 1; }
 step b_delete1  { DELETE FROM t WHERE id = 1; }
 step b_delete3  { DELETE FROM t WHERE id = 3; }
+step b_refer1   { INSERT INTO refers VALUES (1); }
 step b_mark     { INSERT INTO marks VALUES (bitemporal_settled()), (clock_timestamp()); }
 step b_commit   { COMMIT; }
 step b_read     { SELECT array_agg(x ORDER BY id) AS as_of_mark FROM marks, t_as_of(instant) GROUP BY instant ORDER BY instant; }
@@ -58,3 +61,6 @@ permutation a_snapshot a_write2 b_insert3 b_delete3 a_insert3 a_commit
 # The clock is read once the row is locked, so writers of one row each never conflict.
 permutation a_begin a_lock1 b_update1 a_update1 a_commit b_versions
 permutation a_begin a_lock1 b_upsert1 a_update1 a_commit b_versions
+
+# Like an UPDATE, a merge holds up other writers but not an ordinary foreign key.
+permutation a_begin a_merge1 b_refer1 b_update1 a_commit b_versions

@@ -44,7 +44,8 @@ my %scripts = (
 	several => "BEGIN; $write SAVEPOINT s; $write ROLLBACK TO s; $write COMMIT;",
 	undone => "BEGIN; $write ROLLBACK;",
 	reader => 'INSERT INTO readings SELECT bitemporal_settled(), answer(bitemporal_settled());');
-append_to_file($node->basedir . "/$_", $scripts{$_}) for keys %scripts;
+# No SQL command may end in a variable: pgbench then reads, and may write, beyond the end of its text.
+append_to_file($node->basedir . "/$_", "$scripts{$_}\n") for keys %scripts;
 
 sub start_clients
 {

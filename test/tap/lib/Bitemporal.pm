@@ -6,7 +6,7 @@ use warnings;
 use Exporter 'import';
 use PostgreSQL::Test::Cluster;
 
-our @EXPORT = qw(start_node error_of);
+our @EXPORT = qw(start_node error_of growth_of);
 
 # A running server with the extension. Options: conf, lines for postgresql.conf; the rest go to init().
 sub start_node
@@ -27,6 +27,33 @@ sub error_of
 	my ($node, $sql) = @_;
 	my (undef, undef, $error) = $node->psql('postgres', "\\set VERBOSITY verbose\n$sql");
 	return $error;
+}
+
+# The bytes by which a server process grows while it runs a statement 10,000 times, each in a transaction of its own.
+# In it, $1 stands for the run's number. Options: sqlstate, with which each run must fail; prepare, SQL to run first.
+sub growth_of
+{
+	my ($node, $statement, %options) = @_;
+	my $prepare = $options{prepare} // '';
+	my $repeat = "SELECT replace(\$run\$$statement\$run\$, '\$1', run::text) FROM generate_series";
+	my (undef, $growth, $errors) = $node->psql(
+		'postgres', qq{
+		\\set VERBOSITY sqlstate
+		\\o /dev/null
+		SET log_min_messages = fatal;
+		CREATE FUNCTION pg_temp.allocated() RETURNS bigint LANGUAGE c AS 'bitemporal_probe', 'probe_allocated_bytes';
+		$prepare;
+		$repeat(1, 200) run \\gexec
+		SELECT pg_temp.allocated() AS warm \\gset
+		$repeat(201, 10200) run \\gexec
+		\\o
+		SELECT pg_temp.allocated() - :warm},
+		on_error_stop => 0);
+	my @errors = split /\n/, $errors;
+	my $expected = $options{sqlstate} ? 10200 : 0;
+	die "$statement: expected $expected errors, and got: $errors[0]"
+	  if @errors != $expected || grep { !/ERROR:  $options{sqlstate}$/ } @errors;
+	return $growth;
 }
 
 1;

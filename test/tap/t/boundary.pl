@@ -11,27 +11,10 @@ $node->safe_psql(
 	CREATE FUNCTION probe_throw_inside_call(text) RETURNS void LANGUAGE c AS 'bitemporal_probe';
 	CREATE FUNCTION probe_execute(text) RETURNS bigint LANGUAGE c AS 'bitemporal_probe';
 	CREATE FUNCTION probe_live_objects() RETURNS int LANGUAGE c AS 'bitemporal_probe';
-	CREATE FUNCTION probe_allocated_bytes() RETURNS bigint LANGUAGE c AS 'bitemporal_probe';
 
 	CREATE FUNCTION conflict() RETURNS void LANGUAGE plpgsql AS $$
 	BEGIN
 		RAISE 'clash' USING ERRCODE = '40001', DETAIL = 'The detail.', HINT = 'The hint.', TABLE = 'the_table';
-	END $$;
-
-	-- The bytes by which the process grows while a call fails 2,000 times.
-	CREATE FUNCTION growth(call text) RETURNS bigint LANGUAGE plpgsql AS $$
-	DECLARE
-		before bigint;
-	BEGIN
-		FOR i IN -100..2000 LOOP
-			IF i = 0 THEN before := probe_allocated_bytes(); END IF;
-			BEGIN
-				EXECUTE 'SELECT ' || call;
-				RETURN NULL;
-			EXCEPTION WHEN query_canceled OR others THEN
-			END;
-		END LOOP;
-		RETURN probe_allocated_bytes() - before;
 	END $$;
 });
 
@@ -55,8 +38,10 @@ for my $crossing (@crossings)
 {
 	my ($call, $expected) = @$crossing;
 	like(error_of($node, "SELECT $call"), $expected, "$call keeps its error");
-	is( $node->safe_psql('postgres', "SELECT growth(\$\$$call\$\$) < 32768; SELECT probe_live_objects()"),
-		"t\n0", "$call leaks nothing");
+	my (undef, $alive) = $node->psql('postgres', "SELECT $call; SELECT probe_live_objects()", on_error_stop => 0);
+	is($alive, 0, "$call runs its destructors");
+	my ($sqlstate) = "$expected" =~ /(\w{5}): /;
+	cmp_ok(growth_of($node, "SELECT $call", sqlstate => $sqlstate), '<', 32768, "$call leaks nothing");
 }
 
 like(

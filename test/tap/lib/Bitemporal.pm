@@ -29,11 +29,12 @@ sub error_of
 	return $error;
 }
 
-# The bytes by which a server process grows while it runs a statement 10,000 times, each in a transaction of its own.
+# The bytes by which a server process grows while it runs a statement $runs times, each in a transaction of its own.
 # In it, $1 stands for the run's number. Options: sqlstate, with which each run must fail; prepare, SQL to run first.
 sub growth_of
 {
-	my ($node, $statement, %options) = @_;
+	my ($node, $runs, $statement, %options) = @_;
+	my $last = 200 + $runs;    # the first runs fill caches
 	my $prepare = $options{prepare} // '';
 	my $repeat = "SELECT replace(\$run\$$statement\$run\$, '\$1', run::text) FROM generate_series";
 	my (undef, $growth, $errors) = $node->psql(
@@ -45,12 +46,12 @@ sub growth_of
 		$prepare;
 		$repeat(1, 200) run \\gexec
 		SELECT pg_temp.allocated() AS warm \\gset
-		$repeat(201, 10200) run \\gexec
+		$repeat(201, $last) run \\gexec
 		\\o
 		SELECT pg_temp.allocated() - :warm},
 		on_error_stop => 0);
 	my @errors = split /\n/, $errors;
-	my $expected = $options{sqlstate} ? 10200 : 0;
+	my $expected = $options{sqlstate} ? $last : 0;
 	die "$statement: expected $expected errors, and got: $errors[0]"
 	  if @errors != $expected || grep { !/ERROR:  $options{sqlstate}$/ } @errors;
 	return $growth;

@@ -4,7 +4,7 @@ use warnings;
 use Bitemporal;
 use Test::More;
 
-my $node = start_node('boundary');
+my $node = start_node('boundary', conf => 'autovacuum = off');
 $node->safe_psql(
 	'postgres', q{
 	CREATE FUNCTION probe_throw(text) RETURNS void LANGUAGE c AS 'bitemporal_probe';
@@ -41,7 +41,7 @@ for my $crossing (@crossings)
 	my (undef, $alive) = $node->psql('postgres', "SELECT $call; SELECT probe_live_objects()", on_error_stop => 0);
 	is($alive, 0, "$call runs its destructors");
 	my ($sqlstate) = "$expected" =~ /(\w{5}): /;
-	cmp_ok(growth_of($node, "SELECT $call", sqlstate => $sqlstate), '<', 32768, "$call leaks nothing");
+	cmp_ok(growth_of($node, 2000, "SELECT $call", sqlstate => $sqlstate), '<', 32768, "$call leaks nothing");
 }
 
 like(

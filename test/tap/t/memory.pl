@@ -4,7 +4,7 @@ use warnings;
 use Bitemporal;
 use Test::More;
 
-my $node = start_node('memory', conf => 'jit = off');
+my $node = start_node('memory', conf => 'autovacuum = off');
 $node->safe_psql(
 	'postgres', q{
 	CREATE TABLE few AS SELECT i, i::text AS word, int4range(i, i + 100) AS valid FROM generate_series(1, 20) i;
@@ -59,7 +59,7 @@ my @cases = (
 for my $case (@cases)
 {
 	my ($kind, $statement, %options) = @$case;
-	cmp_ok(growth_of($node, $statement, %options), '<', 65536, "memory stays flat over 10,000 $kind");
+	cmp_ok(growth_of($node, 10000, $statement, %options), '<', 65536, "memory stays flat over 10,000 $kind");
 }
 
 done_testing();

@@ -45,10 +45,11 @@ sub growth_of
 		CREATE FUNCTION pg_temp.allocated() RETURNS bigint LANGUAGE c AS 'bitemporal_probe', 'probe_allocated_bytes';
 		$prepare;
 		$repeat(1, 200) run \\gexec
-		SELECT pg_temp.allocated() AS warm \\gset
+		SELECT pg_temp.allocated() AS before \\gset
 		$repeat(201, $last) run \\gexec
+		SELECT pg_temp.allocated() AS after \\gset
 		\\o
-		SELECT pg_temp.allocated() - :warm},
+		SELECT :after - :before},
 		on_error_stop => 0);
 	my @errors = split /\n/, $errors;
 	my $expected = $options{sqlstate} ? $last : 0;

@@ -70,6 +70,18 @@ SELECT drop_temporal_foreign_key('child', 'nothing');
 SELECT drop_temporal_foreign_key('child', 'child_parent_tfkey');
 SELECT count(*) FROM pg_trigger WHERE tgrelid IN ('child'::regclass, 'elder'::regclass) AND tgconstraint <> 0;
 
+-- Triggers made by hand: on a table without valid time, and with no parent.
+CREATE TABLE timeless (id int PRIMARY KEY);
+SELECT enable_bitemporal('timeless');
+CREATE CONSTRAINT TRIGGER handmade AFTER INSERT ON timeless FROM elder
+  FOR EACH ROW EXECUTE FUNCTION bitemporal_check_child('1', 'id');
+INSERT INTO timeless VALUES (1);
+DROP TRIGGER handmade ON timeless;
+DROP TABLE timeless, timeless_history;
+CREATE TRIGGER handmade AFTER INSERT ON child FOR EACH ROW EXECUTE FUNCTION bitemporal_check_child('1', 'owner');
+SELECT drop_temporal_foreign_key('child', 'handmade');
+DROP TRIGGER handmade ON child;
+
 -- It takes REFERENCES, and no right to read the parent, whose row security it ignores.
 ALTER TABLE child OWNER TO regress_child_owner;
 ALTER TABLE elder ENABLE ROW LEVEL SECURITY;

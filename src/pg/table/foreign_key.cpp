@@ -34,20 +34,29 @@ FormData_pg_attribute column_of(const Table& table, const char* name) {
   return column;
 }
 
+void require_valid_time(const Table& table) {
+  if (table.valid != nullptr) return;
+  ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+          errmsg("table \"%s\" has no valid time", table.name), errhint("Use an ordinary foreign key."));
+}
+
 Table with_valid_time(Oid oid) {
   Relation relation = relation_open(oid, AccessShareLock);
   const Table table = Table::of(relation);
   relation_close(relation, NoLock);
   require_root(oid);
-  if (table.valid == nullptr) {
-    ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-            errmsg("table \"%s\" has no valid time", table.name), errhint("Use an ordinary foreign key."));
-  }
+  require_valid_time(table);
   return table;
 }
 
+// A table's owner can write such a trigger by hand, so nothing in it is taken on trust.
 ForeignKey from_trigger(const Table& child, const StoredTrigger& trigger) {
   require_known_format(trigger.arguments, child.name);
+  require_valid_time(child);
+  if (!OidIsValid(trigger.other_relation)) {
+    ereport(ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+            errmsg("trigger \"%s\" belongs to no temporal foreign key", trigger.name), errhint("Drop it."));
+  }
   return {trigger.name, child, trigger.arguments.subspan(1), with_valid_time(trigger.other_relation)};
 }
 

@@ -31,6 +31,7 @@ SELECT slide($$NULL, window_axis('sys', 1)$$);
 SELECT slide($$2147483647, window_axis('sys', 1)$$);
 SELECT slide($$1, window_axis('sys', NULL)$$);
 SELECT slide($$1, window_axis('id', 1)$$);
+SELECT slide($$1, ROW('sys', '1', NULL, NULL, NULL, 0, NULL, NULL)::window_axis$$);
 SELECT slide($$1, window_axis('sys', 1, match => 'during')$$);
 SELECT slide($$1, window_axis('sys', 5, -2)$$);
 SELECT slide($$1, window_axis('sys', now())$$);

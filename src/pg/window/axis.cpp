@@ -29,6 +29,11 @@ struct Part {
 Datum original(HeapTupleHeader axis, AxisColumn column, Oid* type, const char* what) {
   const Part type_part(axis, column - kAxisStart + kAxisStartType);
   *type = type_part.is_null ? TEXTOID : DatumGetObjectId(type_part.value);
+  if (!get_typisdefined(*type)) {
+    ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+            errmsg("the %s of an axis has the type with OID %u, which does not exist", what, *type),
+            errhint("Make the axis anew with window_axis()."));
+  }
   return convert(Part(axis, column).value, TEXTOID, *type, what);
 }
 

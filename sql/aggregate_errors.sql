@@ -40,6 +40,7 @@ SELECT outcome('SELECT count(*) FROM job', 'range_intersect_agg(valid)');
 SELECT outcome('SELECT count(*) FROM job', options => $$, within => 'last year'$$);
 SELECT outcome('SELECT count(*) FROM job', options => ', within => int4range(1, 2)');
 SELECT outcome('SELECT count(*) FROM job', options => ', k => -1');
+SELECT outcome(format('SELECT %s1 FROM job', repeat('count(*), ', 1663)));
 SELECT outcome('SELECT count(*) FROM job WHERE id = $1');
 SELECT outcome('SELECT count(*) FROM job WHERE id = $1', options => $$, params => '{one}'$$);
 SELECT outcome('SELECT count(*) FROM job WHERE id = $2', options => $$, params => '{1,2}'$$);

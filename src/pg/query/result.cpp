@@ -4,6 +4,7 @@
 #include "pg/query/streaming_scan.hpp"
 
 extern "C" {
+#include "access/htup_details.h"
 #include "catalog/pg_type.h"
 #include "funcapi.h"
 #include "mb/pg_wchar.h"
@@ -35,15 +36,25 @@ bool fits(Oid type, int32 typmod, const FormData_pg_attribute& wanted) {
 }  // namespace
 
 void ResultColumns::add(const char* name, Oid type, int32 typmod) {
+  if (columns_.size() == MaxTupleAttributeNumber) {
+    ereport(ERROR, errcode(ERRCODE_TOO_MANY_COLUMNS),
+            errmsg("the result would have more than %d columns", MaxTupleAttributeNumber),
+            errhint("Select fewer, or gather some in an array."));
+  }
   const auto taken = [&] {
+    CHECK_FOR_INTERRUPTS();
     return std::any_of(columns_.begin(), columns_.end(),
                        [&](const Column& other) { return strcmp(other.name, name) == 0; });
   };
   const char* stem =
       strcmp(name, "?column?") == 0 ? "column" : pnstrdup(name, pg_mbcliplen(name, strlen(name), NAMEDATALEN - 8));
   if (strcmp(name, "?column?") == 0) name = psprintf("column%zu", columns_.size() + 1);
-  for (int suffix = 2; taken(); ++suffix) name = psprintf("%s_%d", stem, suffix);
-  columns_.push_back({name, type, typmod});
+  int suffix = 1;
+  for (const Column& other : columns_) {
+    if (strcmp(other.stem, stem) == 0) suffix = other.suffix;
+  }
+  while (taken()) name = psprintf("%s_%d", stem, ++suffix);
+  columns_.push_back({name, stem, suffix, type, typmod});
 }
 
 void ResultColumns::add_outputs(const Grouping& grouping) {

@@ -30,6 +30,8 @@ class ResultColumns {
  private:
   struct Column {
     const char* name;
+    const char* stem;
+    int suffix;  // the greatest that a column with this stem has been given so far, to make its name unique
     Oid type;
     int32 typmod;
   };

@@ -137,6 +137,50 @@ TEST_P(Driver, HistoriesTakeUntypedParameters) {
             std::string::npos);
 }
 
+TEST_P(Driver, EveryValueTypeOfAHistoryTakesAnUntypedParameter) {
+  const std::pair<std::string, std::string> values[] = {{"bta_bigint", "-7"},
+                                                        {"bta_numeric", "1.50"},
+                                                        {"bta_double", "0.1"},
+                                                        {"bta_boolean", "t"},
+                                                        {"bta_jsonb", R"(["é"])"}};
+  for (const auto& [atom, value] : values) {
+    for (const std::string& type : {atom + "[]", "packed_" + atom}) {
+      EXPECT_EQ(db.run("SELECT bta_value(bta_put(NULL::" + type + ", $1, $2))", {value, "(,)"}), value) << type;
+    }
+  }
+}
+
+TEST_P(Driver, BoxesAndIndexesTakeUntypedParameters) {
+  const std::string year = "[2024-01-01 00:00Z,2025-01-01 00:00Z) x (,)";
+  EXPECT_EQ(db.run("SELECT b && $1 AND b <@ $2 AND NOT b @> $3 AND b * $4 = $5 FROM btpoint('2024-06-01') b",
+                   {year, year, year, "empty", "empty"}),
+            "t");
+  db.run("CREATE TABLE stay AS SELECT daterange '[2024-01-02,2024-03-04)' AS valid");
+  db.run("CREATE INDEX by_time ON stay USING mdindex (valid)");
+  db.run("SET enable_seqscan = off");
+  EXPECT_EQ(db.run("SELECT count(*) FROM stay WHERE valid && $1", {"[2024-03-03,)"}), "1");
+  EXPECT_EQ(db.run("SELECT mdindex_check($1)", {"by_time"}), "1");
+  EXPECT_EQ(db.run("SELECT entries FROM mdindex_stats($1)", {"by_time"}), "1");
+}
+
+// A cast gives a parameter the type that a driver would have sent with it.
+TEST_P(Driver, ArgumentsOfAnyTypeTakeTypedParameters) {
+  add_prices();
+  EXPECT_EQ(db.run("SELECT for_portion_of($1::daterange, 'DELETE FROM price')", {"[2025-01-02,)"}), "1");
+  const std::string query = "'SELECT max(cents) FROM price_versions()'";
+  EXPECT_EQ(db.run("SELECT top FROM temporal_aggregate(" + query + ", 'valid', $1::daterange) t(p daterange, top int)",
+                   {"[2024-04-03,2024-04-05)"}),
+            "280");
+  db.run("SELECT open_window('w', " + query +
+             ", window_axis('sys', $1::timestamptz), window_axis('valid', $2::date, $3::interval, $3::interval))",
+         {"2999-01-01", "2024-02-03", "1 day"});
+  EXPECT_EQ(db.run("SELECT top FROM move_window('w', $1::timestamptz, $2::date) "
+                   "AS t(step int, sys tstzrange, app daterange, top int)",
+                   {"2999-01-02", "2024-04-03"}),
+            "280");
+  EXPECT_EQ(db.run("SELECT bta_value(bta_put(NULL::packed_bta_bigint, $1::int2, '(,)'))", {"7"}), "7");
+}
+
 TEST_P(Driver, SequencesTakeUntypedParameters) {
   db.run("CREATE TABLE chart AS SELECT timeseq '{37@2024-02-01 00:00Z, 39@2024-02-01 02:00Z}' AS seq");
   const auto ask = [&](const std::string& call, const std::vector<std::string>& parameters) {
@@ -152,6 +196,8 @@ TEST_P(Driver, SequencesTakeUntypedParameters) {
   EXPECT_EQ(ask("anchor_states(seq, $1)", {"38"}), "1");
   EXPECT_EQ(ask("time_weighted_avg(seq, $1, $2)", {"linear", "(,)"}), "38");
   EXPECT_EQ(ask("num_samples(moving_average(time_slice(seq, $1), $2) || $3)", {"(,)", "2", "{1@2025-01-01}"}), "3");
+  EXPECT_EQ(ask("upper(time_span($1)) > '2024-12-31'", {"{1@2025-01-01}"}), "t");
+  EXPECT_EQ(ask("num_samples(timeseq_agg($1, $2))", {"2024-01-01", "1"}), "1");
   EXPECT_EQ(ask("num_samples(timeseq_agg($1, $2, $3))", {"2024-01-01", "1", "last"}), "1");
 }
 

@@ -36,3 +36,7 @@ BEGIN;
 \set ECHO all
 SELECT svg = :'picture' || E'\n' FROM staff_diagram;
 ROLLBACK;
+
+-- Too much is refused before anything is drawn.
+SELECT bitemporal_svg('(,) x (,)', NULL) FROM (SELECT generate_series(1, 1000001)) boxes;
+SELECT bitemporal_svg('(,) x (,)', repeat('<', 1 << 20)) FROM generate_series(1, 33);

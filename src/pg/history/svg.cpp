@@ -11,7 +11,24 @@ extern "C" {
 namespace bitemporal::pg {
 namespace {
 
-using Figures = Vector<history::Figure>;
+// A box takes under 400 bytes, and a label's byte at most 16, so these keep the text below the server's 1 GB.
+constexpr std::size_t kMaxBoxes = 1'000'000;
+constexpr std::size_t kMaxLabelMegabytes = 32;
+
+struct Figures {
+  Vector<history::Figure> all;
+  std::size_t label_bytes = 0;
+
+  void add(const history::Figure& figure) {
+    label_bytes += figure.label.size();
+    if (all.size() == kMaxBoxes || label_bytes > kMaxLabelMegabytes << 20) {
+      ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+              errmsg("a diagram cannot hold more than %zu boxes or %zu MB of labels", kMaxBoxes, kMaxLabelMegabytes),
+              errhint("Draw one object at a time, with GROUP BY, or shorten the labels."));
+    }
+    all.push_back(figure);
+  }
+};
 
 // A copy in UTF-8. SQL_ASCII gives bytes no meaning, so they are taken to be UTF-8 already.
 std::string_view utf8_label(Datum label, MemoryContext owner) {
@@ -50,7 +67,7 @@ BITEMPORAL_FUNCTION(bitemporal_svg_add) {
       figures = make<Figures>();
       MemoryContextSwitchTo(caller);
     }
-    figures->push_back({box_of(PG_GETARG_DATUM(1)), PG_ARGISNULL(2) ? "" : utf8_label(PG_GETARG_DATUM(2), aggregate)});
+    figures->add({box_of(PG_GETARG_DATUM(1)), PG_ARGISNULL(2) ? "" : utf8_label(PG_GETARG_DATUM(2), aggregate)});
   }
   if (figures == nullptr) PG_RETURN_NULL();
   PG_RETURN_POINTER(figures);
@@ -58,7 +75,8 @@ BITEMPORAL_FUNCTION(bitemporal_svg_add) {
 
 BITEMPORAL_FUNCTION(bitemporal_svg_draw) {
   const auto* figures = reinterpret_cast<Figures*>(PG_GETARG_POINTER(0));
-  const std::span<char> svg = keep(history::draw_diagram(*figures, caption_of, pg_get_timezone_name(session_timezone)));
+  const std::span<char> svg =
+      keep(history::draw_diagram(figures->all, caption_of, pg_get_timezone_name(session_timezone)));
   return varlena_datum(svg);
 }
 

@@ -9,6 +9,9 @@ ORDER BY 1;
 
 SELECT extversion FROM pg_extension WHERE extname = 'bitemporal';
 
+-- Schema changes are followed under session_replication_role = replica too.
+SELECT evtname, evtenabled FROM pg_event_trigger WHERE evtname LIKE 'bitemporal%' ORDER BY 1;
+
 -- What runs a caller's SQL, or keeps state in the connection, must be neither immutable nor parallel safe.
 -- What takes "internal" cannot be called from SQL.
 SELECT DISTINCT proname, provolatile, proparallel

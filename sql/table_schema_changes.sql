@@ -56,6 +56,9 @@ UNION ALL SELECT proname, proowner::regrole FROM pg_proc WHERE pronamespace = 't
 -- What would lose or invent versions is refused.
 ALTER TABLE u DROP ident;
 ALTER TABLE u DROP known;
+SET session_replication_role = replica;
+ALTER TABLE u DROP known;
+RESET session_replication_role;
 ALTER TABLE u ALTER known TYPE tstzrange USING '(,)';
 ALTER TABLE u ALTER during TYPE numrange USING numrange(lower(during), upper(during));
 ALTER TABLE u DROP CONSTRAINT t_id_valid_excl;

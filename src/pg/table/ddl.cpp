@@ -312,7 +312,10 @@ void follow_columns(const Table& table) {
 using namespace bitemporal::pg::table;
 
 BITEMPORAL_FUNCTION(bitemporal_follow_ddl) {
-  if (!CALLED_AS_EVENT_TRIGGER(fcinfo)) elog(ERROR, "not called by an event trigger");
+  if (!CALLED_AS_EVENT_TRIGGER(fcinfo)) {
+    ereport(ERROR, errcode(ERRCODE_E_R_I_E_EVENT_TRIGGER_PROTOCOL_VIOLATED),
+            errmsg("function bitemporal_follow_ddl() was not called by an event trigger"));
+  }
   const auto* event = reinterpret_cast<EventTriggerData*>(fcinfo->context);
   if (in_own_command() && !is_about_trigger(event->parsetree)) PG_RETURN_VOID();
   if (strcmp(event->event, "ddl_command_start") == 0) before_command(event->parsetree);

@@ -11,6 +11,7 @@ COMMENT ON EVENT TRIGGER bitemporal_ddl_end IS 'repeats schema changes and grant
 CREATE EVENT TRIGGER bitemporal_ddl_drop ON sql_drop EXECUTE FUNCTION bitemporal_follow_ddl();
 COMMENT ON EVENT TRIGGER bitemporal_ddl_drop IS 'follows or refuses the dropping of parts of bitemporal tables';
 
---Also with session_replication_role = replica.ALTER EVENT TRIGGER bitemporal_ddl_start ENABLE ALWAYS;
+-- Also with session_replication_role = replica.
+ALTER EVENT TRIGGER bitemporal_ddl_start ENABLE ALWAYS;
 ALTER EVENT TRIGGER bitemporal_ddl_end ENABLE ALWAYS;
 ALTER EVENT TRIGGER bitemporal_ddl_drop ENABLE ALWAYS;

@@ -135,7 +135,7 @@ void run_scans(Bench& bench) {
            {"instants", "valid @> at", "2000-01-01", share(0.0002), 200},
            {"overlapping a window", "valid && tstzrange(at, at + " + share(0.0001) + ")", "2000-01-01", share(0.0002),
             200},
-           {"inside a window", "valid <@ tstzrange(at, at + " + share(0.01) + ")", "2000-01-01", share(1), 10},
+           {"inside a window", "valid <@ tstzrange(at, at + " + share(0.01) + ")", "2000-01-01", share(1), 100},
            {"broad instants", "valid @> at", "2000-01-01", share(0.02), 10},
            {"overlapping a broad window", "valid && tstzrange(at, at + " + share(0.005) + ")", "2000-01-01",
             share(0.02), 10},

@@ -1,6 +1,8 @@
 // T1 to T3: writes to bitemporal tables, with GiST and with mdindex as the key's index.
 #include <cstdlib>
 #include <filesystem>
+#include <memory>
+#include <optional>
 #include <stdexcept>
 
 #include "bench.hpp"
@@ -76,12 +78,15 @@ std::string periods_table(const Write& write) {
          "SELECT periods.add_system_versioning('t')";
 }
 
+// After its writes everything in the same connection is slower, so it gets a new one for each run.
 Competitor periods(Connection& db, const Write& write) {
-  return {{"periods", [&db, &write] { db.execute(write.periods); },
-           [&db, &write] {
-             drop_periods(db);
-             db.execute("CREATE EXTENSION periods;" + fresh_schema("with_periods") + periods_table(write));
-             db.execute("VACUUM ANALYZE t");
+  const auto own = std::make_shared<std::optional<Connection>>();
+  return {{"periods", [own, &write] { (*own)->execute(write.periods); },
+           [own, &write] {
+             Connection& fresh = own->emplace();
+             drop_periods(fresh);
+             fresh.execute("CREATE EXTENSION periods;" + fresh_schema("with_periods") + periods_table(write));
+             fresh.execute("VACUUM ANALYZE t");
            }},
           [&db] { return db.value(outcome_in("with_periods")); }};
 }

@@ -112,6 +112,23 @@ int compare_interleaved(const Coordinates& a, const Coordinates& b) {
   return highest == 0 ? 0 : a[decisive] < b[decisive] ? -1 : 1;
 }
 
+// Moves bit i to bit i * stride, for a stride of up to kAxes.
+std::uint64_t spread(std::uint64_t bits, int stride) {
+  static constexpr auto kBytes = [] {
+    std::array<std::array<std::uint32_t, 256>, kAxes> tables{};
+    for (int step = 1; step <= kAxes; ++step) {
+      for (unsigned byte = 1; byte < 256; ++byte)
+        tables[step - 1][byte] = tables[step - 1][byte / 2] << step | byte % 2;
+    }
+    return tables;
+  }();
+  std::uint64_t result = 0;
+  for (int shift = 0; bits != 0; shift += 8 * stride, bits >>= 8) {
+    result |= std::uint64_t{kBytes[stride - 1][bits & 0xFF]} << shift;
+  }
+  return result;
+}
+
 }  // namespace
 
 Box key_of(std::span<const Member> members) {
@@ -175,9 +192,7 @@ std::uint64_t curve_prefix(const Box& box) {
 
   const int levels = 62 / axes;
   std::uint64_t prefix = 0;
-  for (int bit = kNearBits - 1; bit >= kNearBits - levels; --bit) {
-    for (int axis = 0; axis < axes; ++axis) prefix = prefix << 1 | (finite[axis] >> bit & 1);
-  }
+  for (int axis = 0; axis < axes; ++axis) prefix = prefix << 1 | spread(finite[axis] >> (kNearBits - levels), axes);
   return std::uint64_t{kind_of(box)} << 62 | prefix;
 }
 

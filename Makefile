@@ -48,6 +48,14 @@ PG_CONFIG ?= pg_config
 PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 
+# A build in another folder takes only sources from this one, and nothing that a build here has left.
+override srcdir := $(SOURCE)
+override VPATH =
+vpath %.cpp $(SOURCE)
+vpath %.control $(SOURCE)
+vpath src/%.sql $(SOURCE)
+vpath upgrades/%.sql $(SOURCE)
+
 # As system headers, the server's are exempt from -Wextra.
 src/pg/%.o: src/pg/%.cpp
 	@mkdir -p $(@D)

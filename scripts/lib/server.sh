@@ -22,7 +22,7 @@ as_server_user() {
 
 # run_make ARGUMENT...: make in the build folder of this PostgreSQL version.
 run_make() {
-  make -s -j"$(nproc)" -C "$build" -f ../../Makefile VPATH=../.. PG_CONFIG="$PG_CONFIG" WERROR="${WERROR:-}" "$@"
+  make -s -j"$(nproc)" -C "$build" -f ../../Makefile PG_CONFIG="$PG_CONFIG" WERROR="${WERROR:-}" "$@"
 }
 
 # build_extension [TARGET...]

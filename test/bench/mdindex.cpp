@@ -147,7 +147,7 @@ void run_scans(Bench& bench) {
              "SP-GiST is left out: it takes one key, and its build on (sys) grows with the square of the rows");
   index_copies(bench, "versions", two_periods());
   for (const Probe& probe : std::vector<Probe>{
-           {"two instants", "valid @> at AND sys @> at + interval '1 day'", "2009-12-28", "interval '6 days'", 200},
+           {"two instants", "valid @> at AND sys @> at + interval '1 day'", "2009-12-31", "interval '3 days'", 200},
            {"two windows",
             "valid && tstzrange(at, at + interval '30 days') AND sys <@ tstzrange(at, at + interval '90 days')",
             "2010-01-01", "interval '2500 days'", 10},

@@ -9,8 +9,9 @@ namespace {
 
 constexpr const char* kColumns = " AS t(step int, sys tstzrange, app tstzrange, count bigint, sum bigint)";
 
+// A constant, since a filter would compute a timestamptz plus an interval again for each row.
 std::string day(const std::string& start, long days) {
-  return "timestamptz '" + start + "' + " + std::to_string(days) + " * interval '1 day'";
+  return "((date '" + start + "' + " + std::to_string(days) + ")::timestamp AT TIME ZONE 'UTC')";
 }
 
 std::string fresh_query(const std::string& source, const std::string& sys, const std::string& app) {

@@ -204,7 +204,7 @@ void race_woo(Bench& bench, const std::string& data, const std::string& source) 
       return "SELECT * FROM temporal_aggregate('SELECT count(*), sum(v), avg(v), min(v), max(v) FROM " + table + tail +
              ", total bigint, mean numeric, least int, most int)";
     };
-    bench.require_same(five(ours), five(source));
+    for (const std::string& other : {theirs, source}) bench.require_same(five(ours), five(other));
     report_race(
         bench, "I6 " + data + ", five aggregates, " + when + " window",
         {bench.query("mdindex", five(ours)), bench.query("gist", five(theirs)), bench.query("no index", five(source)),
